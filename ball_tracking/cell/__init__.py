@@ -1,0 +1,1 @@
+"""The cell file, and the errors that every layer raises."""

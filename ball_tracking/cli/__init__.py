@@ -1,0 +1,1 @@
+"""The `ball-tracking` command: one module for each subcommand."""

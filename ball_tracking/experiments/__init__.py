@@ -1,0 +1,1 @@
+"""Trials on a simulated clock, and their scores."""

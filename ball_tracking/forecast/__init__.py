@@ -1,0 +1,1 @@
+"""From bounces to where the ball will cross the paddle's plane."""

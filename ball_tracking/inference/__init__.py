@@ -1,0 +1,1 @@
+"""From bounces to a posterior over the ball's restitution and roughness."""

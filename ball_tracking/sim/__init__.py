@@ -1,0 +1,1 @@
+"""The simulated cell. Its truth never reaches a task."""

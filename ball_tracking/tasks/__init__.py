@@ -1,0 +1,1 @@
+"""Observations in, arm targets out."""

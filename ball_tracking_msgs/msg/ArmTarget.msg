@@ -1,0 +1,11 @@
+# Where the tool should go. Each target replaces the one before it.
+
+uint8 MOVE=0  # to the pose below
+uint8 HOME=1  # to the home pose, by a collision-free path; the fields after kind are ignored
+
+std_msgs/Header header           # stamp: when the target was chosen; frame: must be the table
+uint8 kind
+geometry_msgs/Point position     # m, the centre of the tool's face
+geometry_msgs/Vector3 normal     # unit vector out of the tool's face
+geometry_msgs/Vector3 velocity   # m/s on arrival, after which the arm brakes
+builtin_interfaces/Time arrival  # when to be there; zero or too early means as soon as possible
