@@ -1,0 +1,39 @@
+"""Errors that a user can cause and mend. Standard library only: launch files import this."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class BallTrackingError(Exception):
+    """Base of every error that is shown as a message, with no traceback."""
+
+
+class FileError(BallTrackingError):
+    """A file cannot be read or written."""
+
+    def __init__(self, path: Path | str, problem: str, line: int | None = None) -> None:
+        self.path, self.problem, self.line = Path(path), problem, line
+        super().__init__(f"{path}{'' if line is None else f', line {line}'}: {problem}")
+
+
+class ChoiceError(BallTrackingError):
+    """A name is not among the valid ones."""
+
+    def __init__(self, what: str, value: str, choices: Iterable[str]) -> None:
+        self.value, self.choices = value, list(choices)
+        nearest = get_close_matches(value, self.choices, n=1)
+        hint = f"did you mean '{nearest[0]}'? " if nearest else ""
+        super().__init__(f"unknown {what} '{value}': {hint}choose from {', '.join(self.choices)}")
+
+
+class CellError(BallTrackingError):
+    """The cell is well formed, but cannot do what is asked of it."""
+
+
+class DeviceError(BallTrackingError):
+    """A sound card or robot controller cannot be used."""
+
+
+class EvidenceError(BallTrackingError):
+    """There are too few bounces, or the wrong ones, to give an answer."""

@@ -1,0 +1,207 @@
+"""The cell file's keys, defaults and limits. SI units and °C; positions in the table frame."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from ball_tracking.cell.document import Section, read_document
+from ball_tracking.cell.errors import ChoiceError
+from ball_tracking.cell.resources import resource
+from ball_tracking.physics.balls import PRESETS
+
+TABLE_FRAME = "table"
+MAX_CHANNELS = 64
+MIN_ARRAY_WIDTH = 0.02
+
+
+def _in_metres(value: float) -> float:
+    if abs(value) > 12:
+        raise ValueError(f"{value:g} m is too large; lengths are in metres, not mm or cm")
+    return value
+
+
+def _in_radians(value: float) -> float:
+    if abs(value) > 2 * np.pi:
+        raise ValueError(f"{value:g} is too large; angles are in radians, not degrees")
+    return value
+
+
+Metres = Annotated[float, AfterValidator(_in_metres)]
+Length = Annotated[Metres, Field(gt=0)]
+Radians = Annotated[float, AfterValidator(_in_radians)]
+Point = tuple[Metres, Metres, Metres]
+
+
+class Table(Section):
+    size: tuple[Length, Length] = (0.55, 0.55)
+
+
+class Microphone(Section):
+    channel: int = Field(ge=0, lt=MAX_CHANNELS)
+    position: Point
+    delay: float = Field(0.0, ge=-0.01, le=0.01)
+    inverted: bool = False
+    radius: Length = 0.02
+
+
+class Audio(Section):
+    sample_rate: int = Field(44100, ge=8000, le=384_000)
+    block_size: int = Field(192, ge=16, le=8192)
+
+
+class BallSection(Section):
+    preset: str = "ping_pong"
+    radius: Length | None = None
+    saved: Path | None = None
+
+    @field_validator("preset")
+    @classmethod
+    def _known(cls, preset: str) -> str:
+        if preset not in PRESETS:
+            raise ValueError(str(ChoiceError("preset", preset, PRESETS)))
+        return preset
+
+
+class Workspace(Section):
+    low: Point
+    high: Point
+
+    @model_validator(mode="after")
+    def _has_volume(self) -> Self:
+        if not np.all(np.less(self.low, self.high)):
+            raise ValueError("low must be below high on every axis")
+        return self
+
+
+class Robot(Section):
+    model: Literal["ur5", "ur5e"] = "ur5"
+    urdf: Path | None = None
+    base_position: Point | None = None
+    base_rpy: tuple[Radians, Radians, Radians] = (0.0, 0.0, 0.0)
+    workspace: Workspace | None = None
+    clearance: float = Field(0.005, ge=0.005, le=0.2)
+    speed_fraction: float = Field(0.25, ge=0.01, le=1.0)
+    max_joint_acceleration: float = Field(15.0, ge=0.1, le=40.0)
+    max_tool_speed: float = Field(2.0, ge=0.05, le=5.0)
+    lag: float = Field(0.035, ge=0.0, le=0.3)
+
+    @property
+    def period(self) -> float:
+        """Seconds between setpoints."""
+        return 0.008 if self.model == "ur5" else 0.002
+
+
+class Tool(Section):
+    offset: Point = (0.0, 0.0, 0.15)
+    radius: Length = 0.057
+
+
+class Tracking(Section):
+    plane_x: Metres | None = None
+    half_width: Length = 0.30
+    home: tuple[Metres, Metres] = (0.0, 0.12)
+
+
+class Room(Section):
+    """Used by the simulator alone."""
+
+    size: tuple[Length, Length, Length] = (5.0, 4.0, 2.7)
+    table_centre: Point = (2.1, 1.7, 0.75)
+    rt60: float = Field(0.4, ge=0.15, le=1.5)
+    snr: float = Field(25.0, ge=-10.0, le=120.0)
+
+
+class Cell(Section):
+    """One robot cell. The table frame's origin is the centre of the top, with z up."""
+
+    version: int = Field(1, ge=1, le=1)
+    table: Table = Table()
+    air_temperature: float = Field(20.0, ge=-30.0, le=55.0)
+    speed_of_sound: float | None = Field(None, ge=300.0, le=380.0)
+    microphones: tuple[Microphone, ...] = (
+        Microphone(channel=0, position=(-0.30, -0.30, 0.076)),
+        Microphone(channel=1, position=(0.30, -0.30, 0.076)),
+        Microphone(channel=2, position=(0.0, 0.32, 0.076)),
+    )
+    audio: Audio = Audio()
+    ball: BallSection = BallSection()
+    robot: Robot = Robot()
+    tool: Tool = Tool()
+    tracking: Tracking = Tracking()
+    room: Room = Room()
+
+    @field_validator("microphones")
+    @classmethod
+    def _can_locate(cls, microphones: tuple[Microphone, ...]) -> tuple[Microphone, ...]:
+        if not 3 <= len(microphones) <= 16:
+            raise ValueError(f"there are {len(microphones)}; list 3 to 16")
+        channels = [microphone.channel for microphone in microphones]
+        if len(set(channels)) < len(channels):
+            raise ValueError(f"the channels {channels} repeat; give each microphone its own")
+        if array_width(np.array([m.position for m in microphones])) < MIN_ARRAY_WIDTH:
+            raise ValueError(
+                "seen from above they lie in a line, so a bounce and its mirror image sound "
+                "alike; move one to another side of the table"
+            )
+        return microphones
+
+    def changed(self, section: str, **keys: object) -> Self:
+        """A copy with some keys of one section replaced."""
+        return self.model_copy(update={section: getattr(self, section).model_copy(update=keys)})
+
+    @property
+    def sound_speed(self) -> float:
+        """m/s: as calibrated, or else that of dry air at the cell's temperature."""
+        return self.speed_of_sound or 331.3 * float(np.sqrt(1 + self.air_temperature / 273.15))
+
+    @property
+    def channels(self) -> list[int]:
+        return [microphone.channel for microphone in self.microphones]
+
+    @property
+    def microphone_positions(self) -> np.ndarray:
+        return np.array([microphone.position for microphone in self.microphones])
+
+    @property
+    def half_table(self) -> np.ndarray:
+        return np.array(self.table.size) / 2
+
+    @property
+    def ball_radius(self) -> float:
+        return self.ball.radius or PRESETS[self.ball.preset].radius
+
+    @property
+    def plane_x(self) -> float:
+        """Where the paddle's face stands: by default just past the table's +x edge."""
+        given = self.tracking.plane_x
+        return round(self.table.size[0] / 2 + 0.025, 9) if given is None else given
+
+    @property
+    def base_position(self) -> tuple[float, float, float]:
+        return self.robot.base_position or (self.plane_x + 0.85, 0.0, 0.0)
+
+    @property
+    def workspace(self) -> Workspace:
+        """The box that the tool's centre never leaves."""
+        side = self.tracking.half_width + 0.15
+        return self.robot.workspace or Workspace(
+            low=(self.plane_x - 0.15, -side, -0.05), high=(self.plane_x + 0.5, side, 0.7)
+        )
+
+
+def array_width(positions: np.ndarray) -> float:
+    """The extent (m) of points seen from above, across their best-fitting line."""
+    centred = positions[:, :2] - positions[:, :2].mean(axis=0)
+    return float(np.ptp(centred @ np.linalg.svd(centred)[2][1]))
+
+
+def load_cell(path: Path | str | None = None) -> Cell:
+    """Read a cell file, or the simulated cell's. Paths in it count from its own folder."""
+    path = Path(path) if path else resource("config/simulated.yaml")
+    cell = read_document(path, Cell)
+    for section, key in (("ball", "saved"), ("robot", "urdf")):
+        if named := getattr(getattr(cell, section), key):
+            cell = cell.changed(section, **{key: path.parent.resolve() / named.expanduser()})
+    return cell
