@@ -1,0 +1,56 @@
+"""The geometry of the microphones: how long sound takes from the table to each."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ball_tracking.cell.schema import Cell
+
+EDGE_MARGIN = 0.03  # m past the table's edge that is still searched
+
+
+@dataclass(frozen=True)
+class MicrophoneArray:
+    positions: np.ndarray  # (microphones, 3) in the table frame, m
+    delays: np.ndarray  # s added by each channel's electronics
+    sound_speed: float  # m/s
+    half_extent: np.ndarray  # of the searched area, m
+
+    @classmethod
+    def of(cls, cell: Cell) -> Self:
+        delays = np.array([microphone.delay for microphone in cell.microphones])
+        extent = cell.half_table + EDGE_MARGIN
+        return cls(cell.microphone_positions, delays, cell.sound_speed, extent)
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """Metres from table points (..., 2) to each microphone."""
+        x, y, z = self.positions.T
+        return np.sqrt((points[..., :1] - x) ** 2 + (points[..., 1:] - y) ** 2 + z**2)
+
+    def travel_times(self, points: np.ndarray) -> np.ndarray:
+        """Seconds from an impact at table points (..., 2) to its sample in each channel."""
+        return self.distances(points) / self.sound_speed + self.delays
+
+    def gradients(self, point: np.ndarray) -> np.ndarray:
+        """Of the travel times at one point, (microphones, 2), in s/m."""
+        return (point - self.positions[:, :2]) / (self.distances(point) * self.sound_speed)[:, None]
+
+    def covariance(self, point: np.ndarray, arrival_std: float) -> np.ndarray:
+        """Of a position (m²) found from arrival times that are each off by `arrival_std` s."""
+        gradients = self.gradients(point)
+        gradients = gradients - gradients.mean(axis=0)
+        return np.linalg.inv(gradients.T @ gradients / arrival_std**2 + np.eye(2))
+
+    def contains(self, point: np.ndarray) -> bool:
+        return bool(np.all(np.abs(point) <= self.half_extent))
+
+    def grid(self, spacing: float) -> np.ndarray:
+        """Points (n, 2) that cover the searched area."""
+        axes = [np.arange(-half, half + spacing / 2, spacing) for half in self.half_extent]
+        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
+
+    @property
+    def spread(self) -> float:
+        """The most seconds by which a bounce's arrivals can differ."""
+        return float(np.ptp(self.travel_times(self.grid(0.02)), axis=1).max())

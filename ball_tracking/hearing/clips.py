@@ -1,0 +1,61 @@
+"""Cuts the audio around each onset out of a stream of blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ball_tracking.hearing.onsets import OnsetDetector
+from ball_tracking.hearing.signals import AudioBlock
+
+LEAD = 0.04  # s kept before an onset, to measure the background on
+
+
+@dataclass(frozen=True)
+class Clip:
+    samples: np.ndarray  # (channels, frames)
+    rate: int
+    onset: int  # index into the frames
+    start_time: float  # s
+
+
+class Clipper:
+    """Gives a clip once `tail` seconds after its onset are in. No clip spans a gap."""
+
+    def __init__(self, tail: float) -> None:
+        self._tail = tail
+        self._stream: tuple[int, int, int] | None = None  # rate, channels, next sample
+        self.gaps = 0
+
+    def push(self, block: AudioBlock) -> list[Clip]:
+        samples = block.samples
+        if not np.isfinite(samples).all():
+            samples = np.nan_to_num(samples, nan=0.0, posinf=0.0, neginf=0.0)
+        frames, channels = samples.shape
+        if self._stream != (block.rate, channels, block.first_sample):
+            self.gaps += self._stream is not None
+            self._restart(block.rate, channels)
+        self._stream = (block.rate, channels, block.first_sample + frames)
+        self._recent = np.concatenate([self._recent, samples])
+        self._heard += frames
+        self._waiting += self._detector.push(samples)
+
+        lead, tail = round(LEAD * block.rate), round(self._tail * block.rate)
+        clips = []
+        while self._waiting and (block.last or self._waiting[0] + tail <= self._heard):
+            start = self._waiting.pop(0) - lead
+            start_time = block.end_time - (self._heard - start) / block.rate
+            clips.append(Clip(self._cut(start, lead + tail), block.rate, lead, start_time))
+        self._recent = self._recent[-(2 * lead + tail) :]
+        return clips
+
+    def _restart(self, rate: int, channels: int) -> None:
+        self._detector = OnsetDetector(rate, channels)
+        self._recent = np.empty((0, channels), np.float32)
+        self._heard = 0
+        self._waiting: list[int] = []
+
+    def _cut(self, start: int, length: int) -> np.ndarray:
+        """Past either end of the stream the edge sample is held, which makes no click."""
+        oldest = self._heard - len(self._recent)
+        cut = self._recent.take(np.arange(length) + start - oldest, axis=0, mode="clip")
+        return np.ascontiguousarray(cut.T, dtype=float)

@@ -1,0 +1,95 @@
+"""Finds a ball's rhythm in a list of times: intervals that shrink by a steady ratio."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+RATIOS = (0.3, 1.0)
+LONGEST_FLIGHT = 1.6  # s, a rebound of 3 m
+TOLERANCE = 0.1  # of a flight
+JITTER = 0.002  # s
+MOST_MISSED = 3  # in a row
+MOST_STRAYS = 3  # among the first three bounces
+
+
+@dataclass(frozen=True)
+class Train:
+    """One ball's bounces. A jump in `numbers` is a bounce that was not heard."""
+
+    members: list[int]  # indices into the times
+    numbers: list[int]
+    ratio: float
+    misfit: float  # the median error of its predictions, as a share of a flight
+
+
+def find_trains(times: list[float], levels: list[float] | None = None) -> list[Train]:
+    """Trains of three or more that do not overlap, in order. `levels` (dB) tell echo from ball."""
+    loudness = np.zeros(len(times)) if levels is None else np.subtract(levels, max(levels or [0]))
+
+    def merit(train: Train) -> float:
+        count = len(train.members)
+        missed = train.numbers[-1] - train.numbers[0] + 1 - count
+        strays = train.members[-1] - train.members[0] + 1 - count
+        worth = 1 - 4 * train.misfit + 0.01 * loudness[train.members].mean()
+        return count * worth - 0.4 * missed - 0.1 * strays
+
+    chosen: list[Train] = []
+    for train in sorted(_candidates(times), key=merit, reverse=True):
+        first, last = train.members[0], train.members[-1]
+        if all(last < other.members[0] or first > other.members[-1] for other in chosen):
+            chosen.append(train)
+    return sorted(chosen, key=lambda train: train.members[0])
+
+
+def _candidates(times: list[float]) -> list[Train]:
+    trains: list[Train] = []
+    seen: set[tuple[int, ...]] = set()
+    for i in range(len(times)):
+        for j, k in combinations(range(i + 1, min(i + 3 + MOST_STRAYS, len(times))), 2):
+            first, second = times[j] - times[i], times[k] - times[j]
+            fits = 0 < first < LONGEST_FLIGHT and RATIOS[0] < second / first < RATIOS[1]
+            if fits and (i, j, k) not in seen:
+                trains.append(_grow(times, {0: i, 1: j, 2: k}, second / first))
+                members, numbers = trains[-1].members, trains[-1].numbers
+                whole = (n for n in range(len(members) - 2) if numbers[n + 2] - numbers[n] == 2)
+                seen.update(tuple(members[n : n + 3]) for n in whole)
+    return trains
+
+
+def _grow(times: list[float], found: dict[int, int], ratio: float) -> Train:
+    """Extend three bounces, keyed by their number, forward in time and then back."""
+    errors, weight = [], 1.0
+    for step, number in ((1, 2), (-1, 0)):
+        flight = abs(times[found[number]] - times[found[number - step]])
+        while match := _next(times, found[number], step, flight, ratio**step):
+            index, hops, flight, stretch = match
+            number += step * hops
+            found[number] = index
+            errors.append(abs(stretch - 1))
+            weight = min(weight + 1, 5)  # a real ball's ratio drifts as it slows
+            ratio = min(ratio * stretch ** (step / (weight * hops)), RATIOS[1])
+    numbers = sorted(found)
+    misfit = float(np.median(errors)) if errors else TOLERANCE / 2
+    return Train([found[number] for number in numbers], numbers, ratio, misfit)
+
+
+def _next(
+    times: list[float], index: int, step: int, flight: float, growth: float
+) -> tuple[int, int, float, float] | None:
+    """The next bounce: its index, the hops to it, its flight, and the time taken over predicted."""
+    wait = 0.0
+    for hops in range(1, MOST_MISSED + 2 if step > 0 else 3):
+        flight *= growth
+        wait += flight
+        expected = times[index] + step * wait
+        after = bisect_left(times, expected)
+        beyond = [n for n in (after - 1, after) if 0 <= n < len(times) and (n - index) * step > 0]
+        if not beyond or not JITTER < flight < LONGEST_FLIGHT:
+            continue
+        nearest = min(beyond, key=lambda n: abs(times[n] - expected))
+        if abs(times[nearest] - expected) < TOLERANCE * flight + JITTER:
+            stretch = abs(times[nearest] - times[index]) / wait
+            return nearest, hops, flight * stretch, stretch
+    return None

@@ -1,0 +1,117 @@
+"""Our localizer: search the table, then fit phases on the direct sound alone."""
+
+import numpy as np
+
+from ball_tracking.hearing.array import MicrophoneArray
+from ball_tracking.hearing.attack import Attack, find_attack
+from ball_tracking.hearing.clips import Clip
+from ball_tracking.hearing.equalizer import Equalizer
+from ball_tracking.hearing.phase_fit import PhaseFit, fit_phases
+from ball_tracking.hearing.signals import Fix
+from ball_tracking.hearing.spectra import Window, whiten
+from ball_tracking.hearing.table_search import CLICK, Candidates, TableSearch
+
+BEFORE_ATTACK = 0.0006  # s
+MIN_SNR = 10.0
+MIN_JUMP = 2.0
+MIN_COHERENCE = 0.55
+MIN_SIGNIFICANCE = 4.0
+MAX_RIVALRY = 1.3
+MAX_STD = 0.03  # m
+CHANNEL_MISMATCH = 5e-7  # s that microphones of one make differ by
+
+
+class SteeredLocator:
+    """Places a clip's sound, or gives None when no point of the table explains it.
+
+    Positions fitted on windows of each of `durations` (s) are averaged by their precision.
+    """
+
+    def __init__(self, array: MicrophoneArray, rate: int, durations: tuple[float, ...]) -> None:
+        self._array = array
+        self._search = TableSearch(array, rate)
+        self._windows = [Window(rate, duration, duration / 3) for duration in durations]
+        self._equalizer = Equalizer(len(array.positions))
+        self.tail = array.spread + max(CLICK, *durations)
+
+    def locate(self, clip: Clip) -> Fix | None:
+        candidates = self._search.search(clip)
+        if candidates.rivalry > MAX_RIVALRY:
+            return None
+        impact, attack = self._impact_time(clip, candidates.points[0])
+        if not _is_sudden(attack):
+            return None
+        fits = self._fit(clip, self._windows[0], impact, candidates.points)
+        best = max(fits, key=lambda fit: fit.significance)
+        doubt = _ambiguity(best, fits)
+        if not self._array.contains(best.position) or not _convinces(best, doubt, candidates):
+            return None
+        if best is not fits[0]:
+            impact, attack = self._impact_time(clip, best.position)
+        point = best.position[None]
+        spectra, background, _ = self._direct_sound(clip, self._windows[0], impact, point)
+        self._equalizer.learn(self._windows[0].omega, spectra[0], background)
+        position, covariance = _average(
+            [self._fit(clip, window, impact, point)[0] for window in self._windows]
+        )
+        covariance += doubt + self._array.covariance(position, CHANNEL_MISMATCH)
+        return Fix(impact, position, covariance, time_std=5e-5 + 1e-3 / np.sqrt(attack.snr))
+
+    def _impact_time(self, clip: Clip, point: np.ndarray) -> tuple[float, Attack]:
+        """Seconds into the clip, and the attack that gave them."""
+        travel = self._array.travel_times(point)
+        shifts = np.rint((travel - travel.min()) * clip.rate).astype(int)
+        frames = np.arange(clip.samples.shape[1] - shifts.max())
+        aligned = np.take_along_axis(clip.samples, shifts[:, None] + frames, axis=1)
+        start, stop = (clip.onset + round(t * clip.rate) for t in (-0.0025, 0.003))
+        attack = find_attack(aligned, clip.rate, start, stop)
+        return attack.index / clip.rate - travel.min(), attack
+
+    def _direct_sound(
+        self, clip: Clip, window: Window, impact: float, points: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Spectra of the windows that each point implies, the background, and their times."""
+        travel = self._array.travel_times(points)
+        # A rival point must not move the windows as a whole, only against each other.
+        travel += travel[0].mean() - travel.mean(axis=1, keepdims=True)
+        starts = np.rint((impact - BEFORE_ATTACK + travel) * clip.rate).astype(int)
+        return window.cut(clip, starts), window.background(clip, starts.min()), starts / clip.rate
+
+    def _fit(self, clip: Clip, window: Window, impact: float, points: np.ndarray) -> list[PhaseFit]:
+        spectra, background, times = self._direct_sound(clip, window, impact, points)
+        spectra = whiten(spectra, background) * self._equalizer.correction(window.omega)
+        return [
+            fit_phases(self._array, spectrum, window.omega, start, point)
+            for spectrum, start, point in zip(spectra, times, points, strict=True)
+        ]
+
+
+def _is_sudden(attack: Attack) -> bool:
+    """One microphone in four may be deaf."""
+    return attack.snr >= MIN_SNR and np.sort(attack.jumps)[len(attack.jumps) // 4] >= MIN_JUMP
+
+
+def _convinces(fit: PhaseFit, doubt: np.ndarray, candidates: Candidates) -> bool:
+    """A wall's echo can outscore the direct sound, so a clear click may lose a little to a rival."""
+    allowed = np.interp(fit.significance, (7.0, 11.0), (1.0, MAX_RIVALRY))
+    return (
+        candidates.rivalry <= allowed
+        and fit.coherence >= MIN_COHERENCE
+        and fit.significance >= MIN_SIGNIFICANCE
+        and np.trace(fit.covariance + doubt) <= MAX_STD**2
+    )
+
+
+def _average(fits: list[PhaseFit]) -> tuple[np.ndarray, np.ndarray]:
+    """The windows overlap, so their average is no more certain than a typical one of them."""
+    precisions = np.array([np.linalg.inv(fit.covariance + 1e-12 * np.eye(2)) for fit in fits])
+    covariance = np.linalg.inv(precisions.sum(axis=0))
+    pulls = sum(precision @ fit.position for precision, fit in zip(precisions, fits, strict=True))
+    return covariance @ pulls, covariance * len(fits)
+
+
+def _ambiguity(best: PhaseFit, fits: list[PhaseFit]) -> np.ndarray:
+    """Covariance for the chance that a rival, a cycle away, is the true point."""
+    odds = np.exp(np.array([fit.significance**2 - best.significance**2 for fit in fits]) / 2)
+    offsets = np.array([fit.position - best.position for fit in fits])
+    return (offsets.T * odds / odds.sum()) @ offsets
