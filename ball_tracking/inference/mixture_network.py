@@ -1,0 +1,126 @@
+"""A mixture density network, its training, and its cache on disk."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+import torch
+from torch import nn
+
+FORMAT_VERSION = 1
+COMPONENTS = 5
+WIDTH = 64
+BATCH = 256
+
+torch.set_num_threads(1)  # the layers are too small to share out, and the cores are wanted
+
+
+@dataclass(frozen=True)
+class Mixtures:
+    """One mixture of axis-aligned Gaussians for each input row."""
+
+    weights: np.ndarray  # (rows, components)
+    means: np.ndarray  # (rows, components, outputs)
+    stds: np.ndarray
+
+    def moments(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and standard deviation of each mixture: its projection on one Gaussian."""
+        weights = self.weights[..., None]
+        mean = (weights * self.means).sum(axis=1)
+        spread = self.stds**2 + (self.means - mean[:, None]) ** 2
+        return mean, np.sqrt((weights * spread).sum(axis=1))
+
+    def sample(self, each: int, rng: np.random.Generator) -> np.ndarray:
+        """(rows, each, outputs)."""
+        draws = rng.random((len(self.weights), each, 1))
+        chosen = (draws > self.weights.cumsum(axis=1)[:, None, :-1]).sum(axis=2)
+        rows = np.arange(len(self.weights))[:, None]
+        return rng.normal(self.means[rows, chosen], self.stds[rows, chosen])
+
+    def marginal(self, output: int, values: np.ndarray) -> np.ndarray:
+        """The density of one output at `values`, shaped (rows, values)."""
+        means, stds = self.means[..., output, None], self.stds[..., output, None]
+        bells = np.exp(-(((values - means) / stds) ** 2) / 2) / (stds * np.sqrt(2 * np.pi))
+        return (self.weights[..., None] * bells).sum(axis=1)
+
+
+class MixtureNetwork(nn.Module):
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__()
+        self.layers = nn.Sequential(
+            nn.Linear(inputs, WIDTH),
+            nn.SiLU(),
+            nn.Linear(WIDTH, WIDTH),
+            nn.SiLU(),
+            nn.Linear(WIDTH, COMPONENTS * (1 + 2 * outputs)),
+        )
+        # Rows: the mean and the standard deviation that the training data had.
+        self.register_buffer("input_scale", torch.ones(2, inputs))
+        self.register_buffer("output_scale", torch.ones(2, outputs))
+
+    def forward(self, x: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
+        raw = self.layers((x - self.input_scale[0]) / self.input_scale[1])
+        raw = raw.reshape(len(x), COMPONENTS, -1)
+        means, log_stds = raw[..., 1:].chunk(2, dim=-1)
+        centre, scale = self.output_scale
+        return raw[..., 0].log_softmax(-1), centre + scale * means, log_stds + scale.log()
+
+    def loss(self, x: torch.Tensor, y: torch.Tensor) -> torch.Tensor:
+        log_weights, means, log_stds = self(x)
+        log_bells = -(((y[:, None] - means) / log_stds.exp()) ** 2) / 2 - log_stds
+        return -(log_weights + log_bells.sum(-1)).logsumexp(-1).mean()
+
+    def predict(self, inputs: np.ndarray) -> Mixtures:
+        with torch.inference_mode():
+            raw = self(torch.as_tensor(inputs, dtype=torch.float32))
+        log_weights, means, log_stds = (part.numpy().astype(float) for part in raw)
+        return Mixtures(np.exp(log_weights), means, np.exp(log_stds))
+
+
+def train(inputs: np.ndarray, outputs: np.ndarray, steps: int) -> MixtureNetwork:
+    x, y = (torch.as_tensor(data, dtype=torch.float32) for data in (inputs, outputs))
+    with torch.random.fork_rng():
+        torch.manual_seed(0)
+        network = MixtureNetwork(x.shape[1], y.shape[1])
+        network.input_scale[:] = torch.stack([x.mean(0), x.std(0)])
+        network.output_scale[:] = torch.stack([y.mean(0), y.std(0)])
+        optimizer = torch.optim.Adam(network.parameters())
+        schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 6e-3, total_steps=steps)
+        for batch in torch.randint(len(x), (steps, BATCH)):
+            optimizer.zero_grad()
+            network.loss(x[batch], y[batch]).backward()
+            nn.utils.clip_grad_norm_(network.parameters(), 2.0)
+            optimizer.step()
+            schedule.step()
+    return network
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ball_tracking"
+
+
+def trained(
+    name: str, settings: object, steps: int, simulate: Callable[[], tuple[np.ndarray, np.ndarray]]
+) -> MixtureNetwork:
+    """The network for these settings: from the cache, or else trained on `simulate()` and stored."""
+    key = repr((FORMAT_VERSION, COMPONENTS, WIDTH, BATCH, steps, settings)).encode()
+    path = cache_folder() / f"{name}-{hashlib.sha256(key).hexdigest()[:12]}.npz"
+    with suppress(OSError, ValueError, KeyError, EOFError, RuntimeError, BadZipFile):
+        with np.load(path, allow_pickle=False) as stored:
+            state = {name: torch.as_tensor(stored[name]) for name in stored}
+        network = MixtureNetwork(state["input_scale"].shape[1], state["output_scale"].shape[1])
+        network.load_state_dict(state)
+        return network
+    network = train(*simulate(), steps)
+    with suppress(OSError):  # with no cache to write to, it is only trained again next time
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            np.savez(file, **{name: part.numpy() for name, part in network.state_dict().items()})
+        Path(file.name).replace(path)
+    return network

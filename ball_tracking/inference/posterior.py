@@ -1,0 +1,92 @@
+"""What is known of a ball: its restitution e and the concentration kappa of its exit direction."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+E_PRIOR = (0.55, 0.95)
+LOG10_KAPPA_PRIOR = (1.0, 5.0)
+Z_90 = 1.6449
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A posterior's mean, standard deviation and central 90% interval."""
+
+    mean: float
+    std: float
+    low: float
+    high: float
+
+    @classmethod
+    def normal(cls, mean: float, std: float) -> Self:
+        return cls(float(mean), float(std), float(mean - Z_90 * std), float(mean + Z_90 * std))
+
+    @classmethod
+    def product(cls, means: np.ndarray, stds: np.ndarray) -> Self:
+        """Of independent Gaussian estimates."""
+        precisions = np.asarray(stds) ** -2.0
+        return cls.normal(np.average(means, weights=precisions), precisions.sum() ** -0.5)
+
+    @classmethod
+    def on_grid(cls, values: np.ndarray, log_mass: np.ndarray) -> Self:
+        mass = np.exp(log_mass - log_mass.max())
+        mass /= mass.sum()
+        mean = mass @ values
+        low, high = np.interp((0.05, 0.95), np.cumsum(mass) - mass / 2, values)
+        return cls(
+            float(mean), float(np.sqrt(mass @ (values - mean) ** 2)), float(low), float(high)
+        )
+
+
+@dataclass(frozen=True)
+class BallPosterior:
+    """A quantity is None until something is known of it; kappa needs positions."""
+
+    e: Estimate | None = None
+    log10_kappa: Estimate | None = None
+    rebounds: int = 0
+    outside_prior: bool = False
+
+    def sample(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Draws of e and log10 kappa; from the prior where nothing is known."""
+        e, log10_kappa = (
+            rng.normal(known.mean, known.std, count) if known else rng.uniform(*prior, count)
+            for known, prior in ((self.e, E_PRIOR), (self.log10_kappa, LOG10_KAPPA_PRIOR))
+        )
+        return np.clip(e, 0.05, 1.0), np.clip(log10_kappa, 0.0, 7.0)
+
+    @property
+    def expected(self) -> tuple[float, float]:
+        """The means of e and log10 kappa; the prior's where nothing is known."""
+        return (
+            self.e.mean if self.e else sum(E_PRIOR) / 2,
+            self.log10_kappa.mean if self.log10_kappa else sum(LOG10_KAPPA_PRIOR) / 2,
+        )
+
+    def flagged(self) -> Self:
+        """The same, with `outside_prior` set if either mean is."""
+        e, log10_kappa = self.expected
+        inside = E_PRIOR[0] <= e <= E_PRIOR[1]
+        inside &= LOG10_KAPPA_PRIOR[0] <= log10_kappa <= LOG10_KAPPA_PRIOR[1]
+        return replace(self, outside_prior=self.outside_prior or not inside)
+
+    def updated(self, heard: "BallPosterior") -> "BallPosterior":
+        """Add independent evidence. If that is plainly of another ball, it wins."""
+        if self.e and heard.e:
+            slack = 5 * np.hypot(self.e.std, heard.e.std) + 0.02
+            if abs(self.e.mean - heard.e.mean) > slack:
+                return heard
+        return BallPosterior(
+            _both(self.e, heard.e),
+            _both(self.log10_kappa, heard.log10_kappa),
+            self.rebounds + heard.rebounds,
+            heard.outside_prior and self.e is None,
+        ).flagged()
+
+
+def _both(first: Estimate | None, second: Estimate | None) -> Estimate | None:
+    if first is None or second is None:
+        return first or second
+    return Estimate.product(np.array([first.mean, second.mean]), np.array([first.std, second.std]))
