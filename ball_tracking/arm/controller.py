@@ -1,0 +1,90 @@
+"""Vets each target and hands the motion generator a joint goal."""
+
+from collections import Counter
+from typing import Protocol
+
+import numpy as np
+
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.arm.planning import Planner
+from ball_tracking.arm.target import ArmTarget, JointGoal
+from ball_tracking.cell.schema import TABLE_FRAME
+
+MAX_AGE = 0.2  # s, either way
+LONGEST_MOVE = 5.0  # s
+
+
+class Motion(Protocol):
+    """A motion generator, in this process or in the servo's."""
+
+    @property
+    def setpoint(self) -> np.ndarray: ...
+
+    @property
+    def at_rest(self) -> bool: ...
+
+    def follow(self, goal: JointGoal) -> None: ...
+
+    def stop(self) -> None: ...
+
+
+class ArmController:
+    """A rejected target is counted by its cause and changes nothing: each move ends at rest."""
+
+    def __init__(self, kinematics: Kinematics, planner: Planner, motion: Motion) -> None:
+        self._arm, self._planner, self._motion = kinematics, planner, motion
+        self.lag = kinematics.cell.robot.lag  # s from a setpoint to the motion
+        self.rejected: Counter[str] = Counter()
+        self.wants_home = False
+
+    def submit(self, target: ArmTarget, now: float) -> str | None:
+        """Start toward the target, or give the cause of its rejection."""
+        cause = _fault_in(target, now) or self._start(target, now)
+        if cause:
+            self.rejected[cause] += 1
+        return cause
+
+    def update(self) -> None:
+        """Call often. The way home is planned from rest, so it starts here."""
+        if self.wants_home and self._motion.at_rest:
+            self.wants_home = False
+            if path := self._planner.way_home(self._motion.setpoint):
+                self._motion.follow(JointGoal(tuple(path)))
+            else:
+                self.rejected["no way home"] += 1
+
+    def _start(self, target: ArmTarget, now: float) -> str | None:
+        if target.position is None:
+            self._motion.stop()
+            self.wants_home = True
+            return None
+        if not self._arm.in_workspace(target.position):
+            return "outside the workspace"
+        q = self._planner.solve(target.position, target.normal / np.linalg.norm(target.normal))
+        if q is None:
+            return "unreachable"
+        if self._arm.violation(q):
+            return "in collision"
+        velocity = np.linalg.lstsq(self._arm.jacobian(q), np.pad(target.velocity, (0, 3)))[0]
+        self.wants_home = False
+        self._motion.follow(JointGoal((q,), velocity, max(target.arrival - now - self.lag, 0.0)))
+        return None
+
+
+def _fault_in(target: ArmTarget, now: float) -> str | None:
+    if target.frame != TABLE_FRAME:
+        return "wrong frame"
+    if not abs(now - target.stamp) <= MAX_AGE:
+        return "stale"
+    if target.position is None:
+        return None
+    if not np.isfinite([*target.position, *target.normal, *target.velocity, target.arrival]).all():
+        return "not finite"
+    sane = np.abs([*target.normal, *target.velocity]).max() < 100
+    if (
+        not sane
+        or abs(np.linalg.norm(target.normal) - 1) > 0.01
+        or target.arrival > now + LONGEST_MOVE
+    ):
+        return "malformed"
+    return None

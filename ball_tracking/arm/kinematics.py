@@ -1,0 +1,59 @@
+"""Forward kinematics, and whether a pose of the arm is allowed."""
+
+import numpy as np
+import pinocchio as pin
+
+from ball_tracking.arm.description import JOINT_NAMES, TOOL_FRAME, build_arm
+from ball_tracking.arm.obstacles import furnish
+from ball_tracking.cell.schema import Cell
+
+
+class Kinematics:
+    """Joint positions `q` are in rad; poses and Jacobians are of the tool's face, in the table."""
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        self.model, self.links = build_arm(cell)
+        self.lower, self.upper = self.model.lowerPositionLimit, self.model.upperPositionLimit
+        self._data = self.model.createData()
+        self._tool = self.model.getFrameId(TOOL_FRAME)
+        self._shapes = furnish(cell, self.model, self.links, cell.robot.clearance)
+        self._contacts = self._shapes.createData()
+        for request in self._contacts.collisionRequests:
+            request.enable_contact = False
+            request.distance_upper_bound = 0.0  # so that a distant pair is dismissed at once
+        self._low, self._high = np.array(cell.workspace.low), np.array(cell.workspace.high)
+
+    def tool_pose(self, q: np.ndarray) -> pin.SE3:
+        pin.forwardKinematics(self.model, self._data, q)
+        return pin.updateFramePlacement(self.model, self._data, self._tool).copy()
+
+    def jacobian(self, q: np.ndarray) -> np.ndarray:
+        """Linear rows first."""
+        frame = pin.LOCAL_WORLD_ALIGNED
+        return pin.computeFrameJacobian(self.model, self._data, q, self._tool, frame)
+
+    def in_workspace(self, position: np.ndarray) -> bool:
+        return bool(((self._low <= position) & (position <= self._high)).all())
+
+    def violation(self, q: np.ndarray) -> str | None:
+        """Why the arm may not be at `q`, if it may not."""
+        within = (self.lower <= q) & (q <= self.upper)
+        if not within.all():
+            return f"{JOINT_NAMES[within.argmin()]} is past its limit"
+        if pin.computeCollisions(self.model, self._data, self._shapes, self._contacts, q, True):
+            hits = (result.isCollision() for result in self._contacts.collisionResults)
+            pair = self._shapes.collisionPairs[next(i for i, hit in enumerate(hits) if hit)]
+            first, second = (
+                self._shapes.geometryObjects[i].name for i in (pair.first, pair.second)
+            )
+            return f"{first} touches {second}"
+        position = pin.updateFramePlacement(self.model, self._data, self._tool).translation
+        return None if self.in_workspace(position) else "the tool is outside the workspace"
+
+    @property
+    def levers(self) -> np.ndarray:
+        """The furthest (m) that any part of the arm can be from each joint's axis."""
+        links = [np.linalg.norm(p.translation) for p in list(self.model.jointPlacements)[2:]]
+        tool = np.linalg.norm(self.cell.tool.offset) + self.cell.tool.radius
+        return np.cumsum([*links, tool][::-1])[::-1]

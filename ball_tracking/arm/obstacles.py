@@ -1,0 +1,75 @@
+"""Adds the tool, the table and the microphones to the arm's collision shapes."""
+
+from itertools import combinations
+
+import coal
+import numpy as np
+import pinocchio as pin
+
+from ball_tracking.arm.description import TOOL_FRAME
+from ball_tracking.cell.schema import Cell
+
+PADDLE_THICKNESS = 0.01  # m
+STEM_RADIUS = 0.015  # m
+TABLE_DEPTH = 0.75  # m: taken as solid down to the floor
+WALL = 2.0  # m
+
+
+def furnish(
+    cell: Cell, model: pin.Model, links: pin.GeometryModel, clearance: float
+) -> pin.GeometryModel:
+    """Every shape and the pairs to check, with the obstacles grown by `clearance` (m)."""
+    shapes = links.copy()
+    face = model.frames[model.getFrameId(TOOL_FRAME)].placement
+    disc = coal.Cylinder(cell.tool.radius, PADDLE_THICKNESS)
+    _add(shapes, "paddle", disc, face * _at(0, 0, -PADDLE_THICKNESS / 2), joint=6)
+    _add_stem(shapes, face, np.array(cell.tool.offset))
+    joints = [shape.parentJoint for shape in shapes.geometryObjects]
+    for first, second in combinations(range(len(joints)), 2):
+        low, high = sorted((joints[first], joints[second]))
+        # Neighbours overlap at their joint, and the wrist's links cannot reach each other.
+        if high - low > 1 and (low, high) != (4, 6):
+            shapes.addCollisionPair(pin.CollisionPair(first, second))
+
+    table = coal.Box(*(np.array([*cell.table.size, TABLE_DEPTH]) + 2 * clearance))
+    obstacles = [_add(shapes, "the table", table, _at(0, 0, -TABLE_DEPTH / 2))]
+    for microphone in cell.microphones:
+        body = coal.Sphere(microphone.radius + clearance)
+        name = f"microphone {microphone.channel}"
+        obstacles.append(_add(shapes, name, body, _at(*microphone.position)))
+    for index, joint in enumerate(joints):
+        for obstacle in obstacles if joint > 1 else ():  # the base may stand on the table
+            shapes.addCollisionPair(pin.CollisionPair(index, obstacle))
+    return shapes
+
+
+def fence(cell: Cell, model: pin.Model, shapes: pin.GeometryModel, margin: float) -> None:
+    """Wall the tool's centre into the workspace, for a planner that knows only collisions."""
+    face = model.frames[model.getFrameId(TOOL_FRAME)].placement
+    centre = _add(shapes, "tool centre", coal.Sphere(margin + 1e-6), face, joint=6)
+    low, high = np.array(cell.workspace.low), np.array(cell.workspace.high)
+    for axis in range(3):
+        for outside in (low[axis] - WALL / 2, high[axis] + WALL / 2):
+            position = (low + high) / 2
+            position[axis] = outside
+            size = np.where(np.arange(3) == axis, WALL, high - low + WALL)
+            wall = _add(shapes, f"wall {axis} {outside}", coal.Box(*size), _at(*position))
+            shapes.addCollisionPair(pin.CollisionPair(centre, wall))
+
+
+def _add_stem(shapes: pin.GeometryModel, face: pin.SE3, offset: np.ndarray) -> None:
+    length = float(np.linalg.norm(offset))
+    if length > 2 * PADDLE_THICKNESS:
+        along = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), offset).matrix()
+        stem = coal.Cylinder(STEM_RADIUS, length - PADDLE_THICKNESS)
+        _add(shapes, "paddle stem", stem, face * pin.SE3(along, -offset / 2), joint=6)
+
+
+def _add(
+    shapes: pin.GeometryModel, name: str, shape: coal.ShapeBase, placement: pin.SE3, joint: int = 0
+) -> int:
+    return shapes.addGeometryObject(pin.GeometryObject(name, joint, placement, shape))
+
+
+def _at(x: float, y: float, z: float) -> pin.SE3:
+    return pin.SE3(np.eye(3), np.array([x, y, z], float))

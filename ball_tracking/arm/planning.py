@@ -1,0 +1,103 @@
+"""Inverse kinematics and the way home, through pyroboplan."""
+
+import io
+from contextlib import redirect_stdout
+from itertools import pairwise
+
+import numpy as np
+import pinocchio as pin
+from pyroboplan.ik.differential_ik import DifferentialIk, DifferentialIkOptions
+from pyroboplan.planning.path_shortcutting import shortcut_path
+from pyroboplan.planning.rrt import RRTPlanner, RRTPlannerOptions
+
+from ball_tracking.arm.description import TOOL_FRAME, base_in_table
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.arm.obstacles import fence, furnish
+from ball_tracking.cell.errors import CellError
+
+# Elbow up and wrist above the tool, which keeps both away from the table.
+READY = np.array([0.0, -1.2, 1.9, -0.7, np.pi / 2, 0.0])
+SAME_POSTURE = 2.0  # rad from home on any joint
+DETOUR = 0.6  # rad beyond the start and the goal that the planner may use
+PLANNING_TIME = 3.0  # s
+
+
+class Planner:
+    def __init__(self, kinematics: Kinematics) -> None:
+        self._kinematics = kinematics
+        options = DifferentialIkOptions(
+            max_iters=40,
+            max_retries=0,
+            max_translation_error=1e-4,
+            min_step_size=0.7,
+            max_step_size=1.0,
+            damping=0.01,
+            rng_seed=0,
+        )
+        self._ik = DifferentialIk(kinematics.model, options=options)
+        self.home = self._find_home()
+        self._home_rotation = kinematics.tool_pose(self.home).rotation
+
+    def solve(self, position: np.ndarray, normal: np.ndarray) -> np.ndarray | None:
+        """Joints in the home posture that put the tool's face there, or None."""
+        return self._solve(position, normal, self.home, self._home_rotation)
+
+    def way_home(self, start: np.ndarray) -> list[np.ndarray] | None:
+        """Waypoints whose straight joint moves are all allowed, or None."""
+        if self._clear(start, self.home):
+            return [self.home]
+        # The wide berth leaves room between the planner's checks; a tight start has none.
+        for berth in (0.015, 0.0):
+            path = self._search(start, berth)
+            if path and all(self._clear(*leg) for leg in pairwise(path)):
+                return path[1:]
+        return None
+
+    def _solve(
+        self, position: np.ndarray, normal: np.ndarray, seed: np.ndarray, rotation: np.ndarray
+    ) -> np.ndarray | None:
+        tilt = pin.Quaternion.FromTwoVectors(rotation[:, 2], normal).matrix()
+        q = self._ik.solve(TOOL_FRAME, pin.SE3(tilt @ rotation, position), seed.copy())
+        if q is None:
+            return None
+        change = (q - seed + np.pi) % (2 * np.pi) - np.pi
+        return seed + change if np.abs(change).max() < SAME_POSTURE else None
+
+    def _find_home(self) -> np.ndarray:
+        cell = self._kinematics.cell
+        position = np.array([cell.plane_x, *cell.tracking.home])
+        x, y, _ = base_in_table(cell).actInv(position)
+        seed = READY + np.eye(6)[0] * np.arctan2(-y, -x)
+        rotation = self._kinematics.tool_pose(seed).rotation
+        home = self._solve(position, np.array([-1.0, 0.0, 0.0]), seed, rotation)
+        problem = "it is out of reach" if home is None else self._kinematics.violation(home)
+        if home is None or problem:
+            raise CellError(
+                f"the arm cannot stand at home, {position.round(3).tolist()}: {problem}; "
+                "correct robot.base_position, robot.workspace or tracking.home"
+            )
+        return home
+
+    def _clear(self, start: np.ndarray, end: np.ndarray) -> bool:
+        sweep = np.abs(end - start) @ self._kinematics.levers
+        poses = np.linspace(start, end, 2 + int(sweep / self._kinematics.cell.robot.clearance))
+        return not any(self._kinematics.violation(q) for q in poses)
+
+    def _search(self, start: np.ndarray, berth: float) -> list[np.ndarray] | None:
+        arm, cell = self._kinematics, self._kinematics.cell
+        model = arm.model.copy()
+        model.lowerPositionLimit = np.maximum(np.minimum(start, self.home) - DETOUR, arm.lower)
+        model.upperPositionLimit = np.minimum(np.maximum(start, self.home) + DETOUR, arm.upper)
+        shapes = furnish(cell, model, arm.links, cell.robot.clearance + berth)
+        fence(cell, model, shapes, berth)
+        options = RRTPlannerOptions(
+            max_step_size=0.01,
+            max_connection_dist=0.25,
+            rrt_connect=True,
+            bidirectional_rrt=True,
+            max_planning_time=PLANNING_TIME,
+            rng_seed=0,
+        )
+        with redirect_stdout(io.StringIO()):  # pyroboplan prints as it goes
+            path = RRTPlanner(model, shapes, options).plan(start, self.home)
+        return shortcut_path(model, shapes, path, 20, 0.01) if path else None

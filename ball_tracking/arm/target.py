@@ -1,0 +1,28 @@
+"""What a task asks of the arm."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ball_tracking.cell.schema import TABLE_FRAME
+
+
+@dataclass(frozen=True)
+class ArmTarget:
+    """A pose for the centre of the tool's face; with no position, the home pose."""
+
+    stamp: float  # s, when it was chosen
+    position: np.ndarray | None = None  # m
+    normal: np.ndarray = field(default_factory=lambda: np.array([-1.0, 0.0, 0.0]))
+    velocity: np.ndarray = field(default_factory=lambda: np.zeros(3))  # m/s on arrival
+    arrival: float = 0.0  # s; too early means as soon as possible
+    frame: str = TABLE_FRAME
+
+
+@dataclass(frozen=True)
+class JointGoal:
+    """Joint positions (rad) to come to rest at in turn; the last is passed at `velocity`."""
+
+    waypoints: tuple[np.ndarray, ...]
+    velocity: np.ndarray = field(default_factory=lambda: np.zeros(6))
+    duration: float = 0.0  # s, at least

@@ -1,0 +1,127 @@
+"""The tracking task on a simulated clock: the graph's own objects, stepped faster than real time."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ball_tracking.arm.controller import ArmController
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.arm.motion import MotionGenerator
+from ball_tracking.arm.planning import Planner
+from ball_tracking.arm.target import ArmTarget
+from ball_tracking.cell.schema import Cell
+from ball_tracking.experiments.hearing import hear_drops, listen_until, score_hearing, truth_of
+from ball_tracking.experiments.scores import wilson_interval
+from ball_tracking.hearing.listener import Listener
+from ball_tracking.hearing.signals import Bounce
+from ball_tracking.inference.learner import BallLearner, infer_ball
+from ball_tracking.physics.balls import Ball
+from ball_tracking.sim.acoustics import Soundscape
+from ball_tracking.sim.arm import SimulatedArm
+from ball_tracking.sim.clicks import play_impacts
+from ball_tracking.sim.referee import Verdict, decided_at, judge
+from ball_tracking.sim.toss import Toss
+from ball_tracking.tasks.tracking.methods import make_tracker
+
+COMPUTING_TIME = 0.008  # s allowed from the end of a block to the target that it causes
+REST = 1.2  # s between tosses
+CALIBRATION_DROPS = 30
+STEP_COLUMNS = ("t", "ball_x", "ball_y", "ball_z", "tool_x", "tool_y", "tool_z")
+
+
+@dataclass(frozen=True)
+class Trial:
+    verdict: Verdict
+    misheard: bool  # a bounce was missed, invented, or placed more than 30 mm off
+    energy: float  # the tool's kinetic energy for each kg, integrated over the trial: J s / kg
+    steps: np.ndarray  # a row for each control step: STEP_COLUMNS, then the joints
+
+    @property
+    def outcome(self) -> str:
+        if not self.verdict.in_play:
+            return "boundary"
+        return "hit" if self.verdict.success else "outlier" if self.misheard else "missed"
+
+
+class TrackingExperiment:
+    """The same seed gives every method the same tosses and the same sound.
+
+    The paper's methods learn the ball beforehand, as in the paper, by BayesSim on heard drops.
+    `best` starts from the prior and learns from the tosses alone.
+    """
+
+    def __init__(
+        self, cell: Cell, ball: Ball, method: str = "best", localizer: str = "online", seed: int = 0
+    ) -> None:
+        cell = cell.changed("robot", speed_fraction=1.0).changed("ball", radius=ball.radius)
+        self._cell, self._ball = cell, ball
+        self._tosses, self._noise, drops, own = np.random.default_rng(seed).spawn(4)
+        self._listener = Listener(cell, localizer)
+        self._tracker = make_tracker(method, cell, own)
+        self._sound = Soundscape(cell, self._noise)
+        self._kinematics = Kinematics(cell)
+        self._planner = Planner(self._kinematics)
+        self._learner = BallLearner() if method == "best" else None
+        if not self._learner:
+            heard = hear_drops(cell, ball, "offline", [0.26] * CALIBRATION_DROPS, drops)
+            self._tracker.ball = infer_ball(heard, "bayessim")
+
+    def run_trial(self) -> Trial:
+        sound, home = self._sound, self._planner.home
+        toss = Toss.at_the_arm(self._cell, self._ball, sound.now, self._tosses)
+        play_impacts(sound, toss.impacts, self._ball.pitch, self._noise)
+        arm = SimulatedArm(toss.start, home)
+        motion = MotionGenerator(self._kinematics, home)
+        controller = ArmController(self._kinematics, self._planner, motion)
+        period, end = self._cell.robot.period, decided_at(self._cell, toss)
+        times = np.arange(toss.start, end + period, period)
+        heard: list[Bounce] = []
+        targets: list[ArmTarget] = []
+        for now in times:
+            while targets and targets[0].stamp + COMPUTING_TIME <= now + 1e-9:
+                controller.submit(targets.pop(0), now)
+            controller.update()
+            arm.command(now, motion.step())
+            bounces = listen_until(self._listener, sound, now)
+            heard += bounces
+            chosen = [self._tracker.hear(bounce, now) for bounce in bounces]
+            targets += filter(None, [*chosen, self._tracker.tick(now)])
+        late = listen_until(self._listener, sound, end + 0.05)
+        self._rest(heard + late, end + REST)
+        return self._score(toss, arm, times, heard + late)
+
+    def _rest(self, heard: list[Bounce], until: float) -> None:
+        listen_until(self._listener, self._sound, until)
+        self._tracker.tick(until)
+        if self._learner:
+            for bounce in heard:
+                self._learner.add(bounce)
+            self._tracker.ball = self._learner.posterior()
+
+    def _score(
+        self, toss: Toss, arm: SimulatedArm, times: np.ndarray, heard: list[Bounce]
+    ) -> Trial:
+        joints = [arm.at(t) for t in times]
+        tool = np.array([self._kinematics.tool_pose(q).translation for q in joints])
+        energy = (np.diff(tool, axis=0) ** 2).sum() / self._cell.robot.period / 2
+        steps = np.column_stack(
+            [times - toss.start, [toss.position(t) for t in times], tool, joints]
+        )
+        hearing = score_hearing(heard, truth_of(toss.impacts))
+        misheard = bool(hearing.false or hearing.gross or hearing.found < hearing.total)
+        return Trial(judge(self._kinematics, toss, arm), misheard, float(energy), steps)
+
+
+def summarize(trials: Sequence[Trial]) -> dict[str, object]:
+    outcomes = Counter(trial.outcome for trial in trials)
+    in_play = len(trials) - outcomes["boundary"]
+    return {
+        "trials": len(trials),
+        "in_play": in_play,
+        "successes": outcomes["hit"],
+        "interval": wilson_interval(outcomes["hit"], in_play),
+        "failures": {cause: outcomes[cause] for cause in ("outlier", "boundary", "missed")},
+        "energy": float(np.mean([trial.energy for trial in trials])),
+    }

@@ -1,0 +1,114 @@
+"""Renders what each microphone hears: true delays, the room's echo, and noise."""
+
+import numpy as np
+import pyroomacoustics as pra
+from scipy.signal import fftconvolve, lfilter
+
+from ball_tracking.cell.errors import CellError
+from ball_tracking.cell.schema import Cell
+from ball_tracking.hearing.signals import AudioBlock
+
+EARLY_ORDER = 3
+LATE_ORDER = 45
+LEVEL = 0.015  # of full scale: a unit source, one metre away
+TREBLE_CORNER = (10e3, 20e3)  # Hz; no two microphones are alike
+NOISE_POLE = 0.8  # rooms are noisiest at low frequencies
+
+
+class RoomResponses:
+    """Impulse responses by the image-source method, from any point to each microphone.
+
+    Early reflections are traced for each point. The diffuse tail is traced once, from the
+    table's centre, since it costs a hundred times as much and carries no usable direction.
+    """
+
+    latency = pra.constants.get("frac_delay_length") // 2  # samples
+
+    def __init__(self, cell: Cell) -> None:
+        self._cell = cell
+        try:
+            self._absorption, order = pra.inverse_sabine(cell.room.rt60, cell.room.size)
+        except ValueError:
+            raise CellError("room.rt60 is too short for a room this large; raise it") from None
+        centre = np.zeros(3)
+        early = self._trace(centre, EARLY_ORDER)
+        self._tail = _sum(self._trace(centre, min(order, LATE_ORDER)), -early)
+
+    def at(self, source: np.ndarray) -> np.ndarray:
+        """(microphones, taps) for a source (x, y, z) in the table frame, `latency` samples late."""
+        return _sum(self._trace(source, EARLY_ORDER), self._tail)
+
+    def _trace(self, source: np.ndarray, order: int) -> np.ndarray:
+        cell = self._cell
+        points = np.vstack([source, cell.microphone_positions]) + cell.room.table_centre
+        if np.any(points <= 0) or np.any(points >= cell.room.size):
+            raise CellError("the table or a microphone is outside the room; enlarge room.size")
+        walls = pra.Material(self._absorption)
+        room = pra.ShoeBox(cell.room.size, cell.audio.sample_rate, materials=walls, max_order=order)
+        room.set_sound_speed(cell.sound_speed)
+        room.add_source(points[0])
+        room.add_microphone_array(points[1:].T)
+        room.compute_rir()
+        taps = max(len(row[0]) for row in room.rir)
+        return np.array([np.pad(row[0], (0, taps - len(row[0]))) for row in room.rir])
+
+
+class Soundscape:
+    """An endless stream of noise that sounds can be added to ahead of time.
+
+    `room.snr` compares the noise with the first 5 ms of a unit click at the table's centre.
+    """
+
+    def __init__(self, cell: Cell, rng: np.random.Generator, start_time: float = 0.0) -> None:
+        self._cell, self._rng, self.start_time = cell, rng, start_time
+        self.rate = cell.audio.sample_rate
+        self._room = RoomResponses(cell)
+        count = len(cell.microphones)
+        signs = [-1 if microphone.inverted else 1 for microphone in cell.microphones]
+        self._gains = LEVEL * 10 ** (rng.uniform(-2, 2, count) / 20) * signs
+        self._dullness = np.exp(-2 * np.pi * rng.uniform(*TREBLE_CORNER, count) / self.rate)
+        self._delays = np.array([microphone.delay for microphone in cell.microphones])
+        distance = np.linalg.norm(cell.microphone_positions, axis=1).mean()
+        self._noise_level = LEVEL / distance * 10 ** (-cell.room.snr / 20)
+        self._noise_state = np.zeros((1, count))
+        self._ahead = np.zeros((0, count))
+        self._played = 0
+
+    @property
+    def now(self) -> float:
+        """The time of the next sample to be read."""
+        return self.start_time + self._played / self.rate
+
+    def add(self, sound: np.ndarray, t: float, source: np.ndarray) -> None:
+        """Play `sound` from `source` (table frame, m), starting at time `t`."""
+        heard = fftconvolve(self._room.at(source), sound[None], axes=1) * self._gains[:, None]
+        offsets = (t - self.now + self._delays) * self.rate - RoomResponses.latency
+        for microphone, (row, offset) in enumerate(zip(heard, offsets, strict=True)):
+            start = int(np.floor(offset)) - RoomResponses.latency
+            pole = self._dullness[microphone]
+            row = lfilter([1 - pole], [1, -pole], row)
+            row = fftconvolve(row, pra.fractional_delay(offset % 1))[max(-start, 0) :]
+            start = max(start, 0)
+            self._extend(start + len(row))
+            self._ahead[start : start + len(row), microphone] += row
+
+    def read(self, frames: int) -> AudioBlock:
+        self._extend(frames)
+        white = self._rng.standard_normal((frames, self._ahead.shape[1]))
+        gain = self._noise_level * np.sqrt(1 - NOISE_POLE**2)
+        noise, self._noise_state = lfilter([gain], [1, -NOISE_POLE], white, 0, self._noise_state)
+        samples = np.zeros((frames, max(self._cell.channels) + 1), np.float32)
+        samples[:, self._cell.channels] = np.clip(self._ahead[:frames] + noise, -1, 1)
+        block = AudioBlock(samples, self.rate, self._played, self.now)
+        self._ahead = self._ahead[frames:]
+        self._played += frames
+        return block
+
+    def _extend(self, frames: int) -> None:
+        if frames > len(self._ahead):
+            self._ahead = np.pad(self._ahead, ((0, frames + self.rate - len(self._ahead)), (0, 0)))
+
+
+def _sum(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    shorter, longer = sorted((first, second), key=lambda taps: taps.shape[1])
+    return longer + np.pad(shorter, ((0, 0), (0, longer.shape[1] - shorter.shape[1])))

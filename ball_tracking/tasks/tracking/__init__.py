@@ -1,0 +1,1 @@
+"""Touch a bouncing ball with a paddle, by ear."""

@@ -1,0 +1,48 @@
+"""Our controller: filter the toss, and keep the paddle where contact is likeliest."""
+
+import numpy as np
+
+from ball_tracking.arm.target import ArmTarget
+from ball_tracking.cell.schema import Cell
+from ball_tracking.forecast.toss_filter import TossFilter
+from ball_tracking.hearing.signals import Bounce
+from ball_tracking.tasks.tracking.tracker import Tracker
+
+REPLAN_PERIOD = 0.04  # s: hearing nothing is news too
+WORTH_MOVING = 0.008  # m
+WORTH_TRYING = 0.03  # the chance that the ball comes at all
+
+
+class BestTracker(Tracker):
+    def __init__(self, cell: Cell, rng: np.random.Generator) -> None:
+        super().__init__(cell, rng)
+        self._filter = TossFilter(self._court, rng)
+        self._planned = self._toss_start = -np.inf
+
+    def _respond(self, bounce: Bounce, now: float) -> ArmTarget | None:
+        self._filter.hear(bounce, self.ball)
+        if self._filter.toss_start > self._toss_start:
+            self._toss_start = self._filter.toss_start
+            self.toss += 1
+        return self._plan(now, least_move=0.0)
+
+    def _reconsider(self, now: float) -> ArmTarget | None:
+        due = self.forecast and now - self._planned >= REPLAN_PERIOD
+        return self._plan(now, WORTH_MOVING) if due else None
+
+    def _end_toss(self) -> None:
+        self._filter.end_toss()
+        self._toss_start = -np.inf
+
+    def _plan(self, now: float, least_move: float) -> ArmTarget | None:
+        self._planned = now
+        self.forecast = forecast = self._filter.crossings(now)
+        if forecast.weights.sum() < WORTH_TRYING:
+            return None
+        point = self._paddle.likeliest_contact(forecast)
+        if np.linalg.norm(point - self._aim) < least_move:
+            return None
+        # No faster than needed to be in place for the ball, or for news of it.
+        deadlines = np.minimum(forecast.times, forecast.next_bounce)
+        arrival = np.quantile(deadlines, 0.05, weights=forecast.weights, method="inverted_cdf")
+        return self._move(point, now, float(arrival))
