@@ -5,19 +5,12 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
+from ball_tracking.arm.joints import JOINT_NAMES
 from ball_tracking.cell.errors import FileError
 from ball_tracking.cell.resources import resource
 from ball_tracking.cell.schema import Cell
 from ball_tracking.cell.text import read_text
 
-JOINT_NAMES = (
-    "shoulder_pan_joint",
-    "shoulder_lift_joint",
-    "elbow_joint",
-    "wrist_1_joint",
-    "wrist_2_joint",
-    "wrist_3_joint",
-)
 TOOL_FRAME = "tool"
 MAX_URDF_BYTES = 4 * 2**20
 MAX_CALIBRATION = 0.02  # m or rad that a calibrated joint may differ from the nominal one

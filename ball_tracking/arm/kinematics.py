@@ -3,7 +3,8 @@
 import numpy as np
 import pinocchio as pin
 
-from ball_tracking.arm.description import JOINT_NAMES, TOOL_FRAME, build_arm
+from ball_tracking.arm.description import TOOL_FRAME, build_arm
+from ball_tracking.arm.joints import JOINT_NAMES
 from ball_tracking.arm.obstacles import furnish
 from ball_tracking.cell.schema import Cell
 

@@ -1,5 +1,6 @@
 """The cell file's keys, defaults and limits. SI units and °C; positions in the table frame."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -9,7 +10,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from ball_tracking.cell.document import Section, read_document
 from ball_tracking.cell.errors import ChoiceError
 from ball_tracking.cell.resources import resource
-from ball_tracking.physics.balls import PRESETS
+from ball_tracking.physics.balls import PRESETS, Ball
 
 TABLE_FRAME = "table"
 MAX_CHANNELS = 64
@@ -41,14 +42,14 @@ class Table(Section):
 class Microphone(Section):
     channel: int = Field(ge=0, lt=MAX_CHANNELS)
     position: Point
-    delay: float = Field(0.0, ge=-0.01, le=0.01)
+    delay: float = Field(default=0.0, ge=-0.01, le=0.01)
     inverted: bool = False
     radius: Length = 0.02
 
 
 class Audio(Section):
-    sample_rate: int = Field(44100, ge=8000, le=384_000)
-    block_size: int = Field(192, ge=16, le=8192)
+    sample_rate: int = Field(default=44100, ge=8000, le=384_000)
+    block_size: int = Field(default=256, ge=16, le=8192)
 
 
 class BallSection(Section):
@@ -81,11 +82,11 @@ class Robot(Section):
     base_position: Point | None = None
     base_rpy: tuple[Radians, Radians, Radians] = (0.0, 0.0, 0.0)
     workspace: Workspace | None = None
-    clearance: float = Field(0.005, ge=0.005, le=0.2)
-    speed_fraction: float = Field(0.25, ge=0.01, le=1.0)
-    max_joint_acceleration: float = Field(15.0, ge=0.1, le=40.0)
-    max_tool_speed: float = Field(2.0, ge=0.05, le=5.0)
-    lag: float = Field(0.035, ge=0.0, le=0.3)
+    clearance: float = Field(default=0.005, ge=0.005, le=0.2)
+    speed_fraction: float = Field(default=0.25, ge=0.01, le=1.0)
+    max_joint_acceleration: float = Field(default=15.0, ge=0.1, le=40.0)
+    max_tool_speed: float = Field(default=2.0, ge=0.05, le=5.0)
+    lag: float = Field(default=0.035, ge=0.0, le=0.3)
 
     @property
     def period(self) -> float:
@@ -109,17 +110,17 @@ class Room(Section):
 
     size: tuple[Length, Length, Length] = (5.0, 4.0, 2.7)
     table_centre: Point = (2.1, 1.7, 0.75)
-    rt60: float = Field(0.4, ge=0.15, le=1.5)
-    snr: float = Field(25.0, ge=-10.0, le=120.0)
+    rt60: float = Field(default=0.4, ge=0.15, le=1.5)
+    snr: float = Field(default=25.0, ge=-10.0, le=120.0)
 
 
 class Cell(Section):
     """One robot cell. The table frame's origin is the centre of the top, with z up."""
 
-    version: int = Field(1, ge=1, le=1)
+    version: int = Field(default=1, ge=1, le=1)
     table: Table = Table()
-    air_temperature: float = Field(20.0, ge=-30.0, le=55.0)
-    speed_of_sound: float | None = Field(None, ge=300.0, le=380.0)
+    air_temperature: float = Field(default=20.0, ge=-30.0, le=55.0)
+    speed_of_sound: float | None = Field(default=None, ge=300.0, le=380.0)
     microphones: tuple[Microphone, ...] = (
         Microphone(channel=0, position=(-0.30, -0.30, 0.076)),
         Microphone(channel=1, position=(0.30, -0.30, 0.076)),
@@ -171,6 +172,11 @@ class Cell(Section):
     @property
     def ball_radius(self) -> float:
         return self.ball.radius or PRESETS[self.ball.preset].radius
+
+    @property
+    def simulated_ball(self) -> Ball:
+        """The truth, for simulators alone."""
+        return replace(PRESETS[self.ball.preset], radius=self.ball_radius)
 
     @property
     def plane_x(self) -> float:

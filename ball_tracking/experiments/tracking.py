@@ -1,9 +1,5 @@
 """The tracking task on a simulated clock: the graph's own objects, stepped faster than real time."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
 from ball_tracking.arm.controller import ArmController
@@ -13,7 +9,7 @@ from ball_tracking.arm.planning import Planner
 from ball_tracking.arm.target import ArmTarget
 from ball_tracking.cell.schema import Cell
 from ball_tracking.experiments.hearing import hear_drops, listen_until, score_hearing, truth_of
-from ball_tracking.experiments.scores import wilson_interval
+from ball_tracking.experiments.trials import Trial
 from ball_tracking.hearing.listener import Listener
 from ball_tracking.hearing.signals import Bounce
 from ball_tracking.inference.learner import BallLearner, infer_ball
@@ -21,36 +17,24 @@ from ball_tracking.physics.balls import Ball
 from ball_tracking.sim.acoustics import Soundscape
 from ball_tracking.sim.arm import SimulatedArm
 from ball_tracking.sim.clicks import play_impacts
-from ball_tracking.sim.referee import Verdict, decided_at, judge
+from ball_tracking.sim.referee import decided_at, judge
 from ball_tracking.sim.toss import Toss
 from ball_tracking.tasks.tracking.methods import make_tracker
 
 COMPUTING_TIME = 0.008  # s allowed from the end of a block to the target that it causes
 REST = 1.2  # s between tosses
 CALIBRATION_DROPS = 30
-STEP_COLUMNS = ("t", "ball_x", "ball_y", "ball_z", "tool_x", "tool_y", "tool_z")
-
-
-@dataclass(frozen=True)
-class Trial:
-    verdict: Verdict
-    misheard: bool  # a bounce was missed, invented, or placed more than 30 mm off
-    energy: float  # the tool's kinetic energy for each kg, integrated over the trial: J s / kg
-    steps: np.ndarray  # a row for each control step: STEP_COLUMNS, then the joints
-
-    @property
-    def outcome(self) -> str:
-        if not self.verdict.in_play:
-            return "boundary"
-        return "hit" if self.verdict.success else "outlier" if self.misheard else "missed"
 
 
 class TrackingExperiment:
     """The same seed gives every method the same tosses and the same sound.
 
     The paper's methods learn the ball beforehand, as in the paper, by BayesSim on heard drops.
-    `best` starts from the prior and learns from the tosses alone.
+    `best` starts from the prior and learns from the tosses alone. The figure `energy` is the
+    tool's kinetic energy for each kg, integrated over a trial, in J s / kg.
     """
+
+    causes: tuple[str, ...] = ("outlier", "boundary", "missed")
 
     def __init__(
         self, cell: Cell, ball: Ball, method: str = "best", localizer: str = "online", seed: int = 0
@@ -111,17 +95,8 @@ class TrackingExperiment:
         )
         hearing = score_hearing(heard, truth_of(toss.impacts))
         misheard = bool(hearing.false or hearing.gross or hearing.found < hearing.total)
-        return Trial(judge(self._kinematics, toss, arm), misheard, float(energy), steps)
-
-
-def summarize(trials: Sequence[Trial]) -> dict[str, object]:
-    outcomes = Counter(trial.outcome for trial in trials)
-    in_play = len(trials) - outcomes["boundary"]
-    return {
-        "trials": len(trials),
-        "in_play": in_play,
-        "successes": outcomes["hit"],
-        "interval": wilson_interval(outcomes["hit"], in_play),
-        "failures": {cause: outcomes[cause] for cause in ("outlier", "boundary", "missed")},
-        "energy": float(np.mean([trial.energy for trial in trials])),
-    }
+        verdict = judge(self._kinematics, toss, arm)
+        failure = None if verdict.success else "outlier" if misheard else "missed"
+        return Trial(
+            verdict.in_play, failure if verdict.in_play else "boundary", {"energy": energy}, steps
+        )

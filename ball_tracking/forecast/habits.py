@@ -1,6 +1,7 @@
 """What the particle filter learns from finished tosses, beyond e and kappa."""
 
 from collections import deque
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Habits:
         if len(velocities) and velocities[0, 0] > 0.2:  # not a drop, nor a ball coming back
             self._openings.append(np.concatenate([impacts[0, 1:], velocities[0]]))
         slopes = velocities[:, :2] / velocities[:, 2:]
-        for before, after in zip(slopes[:-1], slopes[1:], strict=True):
+        for before, after in pairwise(slopes):
             size = float(np.hypot(*before))
             if size > 0.1 and np.isfinite(after).all():
                 self._slides.append((after @ before / size**2, size / (1 + size**2)))

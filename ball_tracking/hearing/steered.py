@@ -61,10 +61,8 @@ class SteeredLocator:
         """Seconds into the clip, and the attack that gave them."""
         travel = self._array.travel_times(point)
         shifts = np.rint((travel - travel.min()) * clip.rate).astype(int)
-        frames = np.arange(clip.samples.shape[1] - shifts.max())
-        aligned = np.take_along_axis(clip.samples, shifts[:, None] + frames, axis=1)
         start, stop = (clip.onset + round(t * clip.rate) for t in (-0.0025, 0.003))
-        attack = find_attack(aligned, clip.rate, start, stop)
+        attack = find_attack(clip.aligned(shifts), clip.rate, start, stop)
         return attack.index / clip.rate - travel.min(), attack
 
     def _direct_sound(
@@ -94,7 +92,7 @@ def _is_sudden(attack: Attack) -> bool:
 def _convinces(fit: PhaseFit, doubt: np.ndarray, candidates: Candidates) -> bool:
     """A wall's echo can outscore the direct sound, so a clear click may lose a little to a rival."""
     allowed = np.interp(fit.significance, (7.0, 11.0), (1.0, MAX_RIVALRY))
-    return (
+    return bool(
         candidates.rivalry <= allowed
         and fit.coherence >= MIN_COHERENCE
         and fit.significance >= MIN_SIGNIFICANCE

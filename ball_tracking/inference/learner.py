@@ -24,9 +24,13 @@ def _method(name: str) -> Callable[[Sequence[Run]], BallPosterior]:
     return bayessim.infer_by_bayessim
 
 
-def infer_ball(recordings: Iterable[Sequence[Bounce]], method: str = "best") -> BallPosterior:
+def infer_ball(recordings: Iterable[Iterable[Bounce]], method: str = "best") -> BallPosterior:
     """The posterior from every throw in every recording. Its `e` is None if none has 3 bounces."""
-    return _method(method)([run for bounces in recordings for run in split_runs(bounces)])
+    return infer_runs([run for bounces in recordings for run in split_runs(list(bounces))], method)
+
+
+def infer_runs(runs: Sequence[Run], method: str) -> BallPosterior:
+    return _method(method)(runs)
 
 
 class BallLearner:

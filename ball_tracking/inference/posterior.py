@@ -1,13 +1,14 @@
 """What is known of a ball: its restitution e and the concentration kappa of its exit direction."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
 
 E_PRIOR = (0.55, 0.95)
 LOG10_KAPPA_PRIOR = (1.0, 5.0)
-Z_90 = 1.6449
+LEVELS = np.linspace(0.05, 0.95, 19)
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,11 @@ class Estimate:
     std: float
     low: float
     high: float
+    quantiles: tuple[float, ...] = field(default=(), compare=False, repr=False)  # at LEVELS
 
     @classmethod
     def normal(cls, mean: float, std: float) -> Self:
-        return cls(float(mean), float(std), float(mean - Z_90 * std), float(mean + Z_90 * std))
+        return cls._of(mean, std, [mean + std * NormalDist().inv_cdf(level) for level in LEVELS])
 
     @classmethod
     def product(cls, means: np.ndarray, stds: np.ndarray) -> Self:
@@ -34,10 +36,16 @@ class Estimate:
         mass = np.exp(log_mass - log_mass.max())
         mass /= mass.sum()
         mean = mass @ values
-        low, high = np.interp((0.05, 0.95), np.cumsum(mass) - mass / 2, values)
-        return cls(
-            float(mean), float(np.sqrt(mass @ (values - mean) ** 2)), float(low), float(high)
-        )
+        std = np.sqrt(mass @ (values - mean) ** 2)
+        return cls._of(mean, std, list(np.interp(LEVELS, np.cumsum(mass) - mass / 2, values)))
+
+    @classmethod
+    def _of(cls, mean: float, std: float, quantiles: list[float]) -> Self:
+        levels = tuple(map(float, quantiles))
+        return cls(float(mean), float(std), levels[0], levels[-1], levels)
+
+    def summary(self) -> dict[str, float]:
+        return {"mean": self.mean, "std": self.std, "low": self.low, "high": self.high}
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,14 @@ class BallPosterior:
             self.e.mean if self.e else sum(E_PRIOR) / 2,
             self.log10_kappa.mean if self.log10_kappa else sum(LOG10_KAPPA_PRIOR) / 2,
         )
+
+    def summary(self) -> dict[str, object]:
+        return {
+            "e": self.e and self.e.summary(),
+            "log10_kappa": self.log10_kappa and self.log10_kappa.summary(),
+            "rebounds": self.rebounds,
+            "outside_prior": bool(self.outside_prior),
+        }
 
     def flagged(self) -> Self:
         """The same, with `outside_prior` set if either mean is."""

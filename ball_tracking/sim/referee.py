@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ball_tracking.arm.history import JointHistory
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.cell.schema import Cell
-from ball_tracking.sim.arm import JointHistory
 from ball_tracking.sim.toss import Toss
 
 NEAR_PLANE = 0.06  # m either side of contact within which the gap is measured

@@ -1,0 +1,112 @@
+"""`ball-tracking experiment NAME`, for the studies that move no arm."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from ball_tracking.cell.errors import BallTrackingError, FileError
+from ball_tracking.cell.schema import load_cell
+from ball_tracking.cli.output import check_outputs, progress, say, tabulate
+from ball_tracking.experiments import plots
+from ball_tracking.experiments.cup import drop_at, success_map
+from ball_tracking.experiments.hearing import hear_drops, hear_taps
+from ball_tracking.experiments.inference import QUANTITIES, ablate, self_check
+from ball_tracking.experiments.trials import rate_interval
+from ball_tracking.files.balls import load_ball
+from ball_tracking.inference.learner import infer_ball
+from ball_tracking.inference.posterior import BallPosterior
+from ball_tracking.physics.balls import PRESETS
+
+MAP_DROPS = 400  # at each point
+
+
+def localization(options: Namespace) -> None:
+    cell, rng = load_cell(options.cell), np.random.default_rng(options.seed)
+    ball = PRESETS[options.ball or cell.ball.preset]
+    score = hear_taps(cell, ball, options.method, options.trials, rng)
+    error = score.errors.mean() if score.found else np.nan
+    counts = {"trials": score.total, "found": score.found, "false": score.false}
+    record = counts | {"mean_error": error, "over_30_mm": score.gross, "coverage": score.covered}
+    row = counts | {
+        "mean error": f"{error * 1e3:.2f} mm",
+        "over 30 mm": score.gross,
+        "inside own 95% ellipse": f"{score.covered:.0%}",
+    }
+    tabulate(options, [record], [row])
+
+
+def inference(options: Namespace) -> None:
+    check_outputs(options, "plot")
+    rng = np.random.default_rng(options.seed)
+    checks = [
+        self_check(options.method, n, options.trials, rng) for n in progress(options.drops, "drops")
+    ]
+    records: list[Any] = [check.summary() for check in checks]
+    rows = [
+        {
+            "drops": record["drops"],
+            "quantity": name,
+            "inside 90% interval": f"{record[name]['coverage']:.1%}",
+            "mean error": f"{record[name]['mean_error']:.2g}",
+            "95% within": f"{record[name]['error_95']:.2g}",
+            "against exact": "shifted {shift:.2f} std, {widening:.2f} times as wide".format(
+                **record["against_exact"]
+            )
+            * (name != "e"),
+        }
+        for record in records
+        for name in QUANTITIES
+    ]
+    tabulate(options, records, rows)
+    if options.plot:
+        plots.save_figure(plots.rank_figure(checks), options.plot, options.force)
+
+
+def ablation(options: Namespace) -> None:
+    check_outputs(options, "plot")
+    result = ablate(options.trials, np.random.default_rng([options.seed, 1]))
+    errors = {subset: dict(zip(QUANTITIES, e, strict=True)) for subset, e in result.errors.items()}
+    rows = [
+        {"features": subset, **{f"error in {name}": f"{error:.4f}" for name, error in each.items()}}
+        for subset, each in errors.items()
+    ]
+    tabulate(options, [{"trials": options.trials, **errors}], rows)
+    if options.plot:
+        plots.save_figure(plots.ablation_figure(result), options.plot, options.force)
+
+
+def cup(options: Namespace) -> None:
+    check_outputs(options, "plot")
+    if options.at and not np.all(np.abs(options.at) < 1):
+        raise BallTrackingError("--at is in metres from the table's foot, such as --at -0.02 0")
+    rng, radius = np.random.default_rng(options.seed), PRESETS[options.ball].radius
+    ball = _cup_ball(options, rng)
+    chances = success_map(ball, radius, MAP_DROPS, rng)
+    # Fresh drops, since the best of a noisy map is partly the luckiest.
+    x, y = options.at or chances.best
+    successes = int(drop_at((x, y), ball, radius, options.trials, rng).sum())
+    low, high = rate_interval(successes, options.trials)
+    record = {"trials": options.trials, "in_play": options.trials, "successes": successes}
+    record |= {"probability": successes / options.trials, "interval": (low, high)}
+    text = (
+        f"dropped at x {x:.3f} m, y {y:+.3f} m: in the cup {record['probability']:.1%} of the "
+        f"time ({low:.0%} to {high:.0%}); the best point is x {chances.best[0]:.3f} m, "
+        f"y {chances.best[1]:+.3f} m"
+    )
+    say(options, record | {"drop_point": (x, y), "best_point": chances.best}, text)
+    if options.plot:
+        plots.save_figure(plots.cup_figure(chances), options.plot, options.force)
+
+
+def _cup_ball(options: Namespace, rng: np.random.Generator) -> BallPosterior:
+    if not options.saved_ball:
+        return infer_ball(
+            hear_drops(load_cell(), PRESETS[options.ball], "offline", [0.26] * 30, rng)
+        )
+    ball = load_ball(options.saved_ball)
+    if ball.log10_kappa is None:
+        raise FileError(
+            options.saved_ball, "has no kappa; infer it with a cell file, from an array"
+        )
+    return ball

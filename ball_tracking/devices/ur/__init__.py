@@ -1,0 +1,1 @@
+"""The driver for Universal Robots arms, on ur_rtde."""

@@ -1,0 +1,34 @@
+"""Asks a controller's dashboard server what it is."""
+
+from dataclasses import dataclass
+
+from dashboard_client import DashboardClient
+
+from ball_tracking.cell.errors import DeviceError
+from ball_tracking.cell.schema import Cell
+
+
+@dataclass(frozen=True)
+class Controller:
+    version: str
+    model: str  # as robot.model would name it
+    remote: bool
+
+    def problem(self, cell: Cell) -> str | None:
+        if self.model != cell.robot.model:
+            return f"PolyScope {self.version} drives a {self.model}; correct robot.model"
+        return None if self.remote else "the pendant is in local control; switch it to remote"
+
+
+def identify(address: str) -> Controller:
+    try:
+        client = DashboardClient(address)
+        client.connect()
+        version = client.polyscopeVersion()
+        major, minor = (int(part) for part in version.split(".")[:2])
+        remote = major != 5 or minor < 6 or client.isInRemoteControl()
+        client.disconnect()
+    except (RuntimeError, ValueError) as error:
+        problem = f"no dashboard server answers at {address} ({error})"
+        raise DeviceError(f"{problem}; turn it on in the controller's settings") from None
+    return Controller(version, "ur5" if major == 3 else "ur5e", remote)

@@ -1,0 +1,32 @@
+"""What the servo process tells its supervisor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Status:
+    t: float  # s, on the system clock
+    position: np.ndarray  # rad, measured
+    velocity: np.ndarray  # rad/s, measured
+    setpoint: np.ndarray  # rad
+    at_rest: bool
+    orders: int  # how many it has carried out, which tells old news from new
+    lateness: float  # s, of the worst tick since the last status
+    problem: str | None
+
+
+@dataclass(frozen=True)
+class Engaged:
+    position: np.ndarray
+
+
+@dataclass(frozen=True)
+class Refused:
+    cause: str
+
+
+@dataclass(frozen=True)
+class Ended:
+    cause: str | None  # None if it was asked to

@@ -1,0 +1,88 @@
+"""Reads a controller's state without taking control of it."""
+
+import socket
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from rtde_receive import RTDEReceiveInterface
+
+from ball_tracking.cell.errors import DeviceError
+
+RTDE_PORT = 30004
+CONNECT_TIMEOUT = 2.0  # s
+FROZEN_AFTER = 0.1  # s
+VARIABLES = [
+    "timestamp",
+    "actual_q",
+    "actual_qd",
+    "actual_TCP_pose",
+    "robot_mode",
+    "runtime_state",
+    "safety_status_bits",
+    "target_speed_fraction",
+]
+ROBOT_RUNNING, PROGRAM_PLAYING = 7, 2
+PROTECTIVE_STOP, SAFEGUARD_STOP, EMERGENCY_STOP, OTHER_STOP = (
+    0b100,
+    0b10000,
+    0b11100000,
+    0b11100001000,
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    position: np.ndarray  # rad, base to wrist
+    velocity: np.ndarray  # rad/s
+    playing: bool  # whether a program is running
+    problem: str | None  # what forbids motion, with its remedy
+
+
+class Readings:
+    def __init__(self, address: str) -> None:
+        try:
+            # ur_rtde would wait minutes for an address that does not answer.
+            socket.create_connection((address, RTDE_PORT), CONNECT_TIMEOUT).close()
+            self._rtde = RTDEReceiveInterface(address, -1.0, VARIABLES)
+        except (OSError, RuntimeError) as error:
+            raise DeviceError(
+                f"no UR controller answers at {address} ({error}); check robot_ip and the cable"
+            ) from None
+        self._timestamp, self._changed = -1.0, time.monotonic()
+
+    @property
+    def tcp_pose(self) -> np.ndarray:
+        """In the base frame: a position (m), then a rotation vector (rad)."""
+        return np.array(self._rtde.getActualTCPPose())
+
+    def read(self) -> Reading:
+        """Raises DeviceError if the link is dead, since ur_rtde goes on giving stale values."""
+        rtde, now = self._rtde, time.monotonic()
+        if not rtde.isConnected():
+            raise DeviceError("the link to the controller is lost; check the cable")
+        if (timestamp := rtde.getTimestamp()) != self._timestamp:
+            self._timestamp, self._changed = timestamp, now
+        elif now - self._changed > FROZEN_AFTER:
+            raise DeviceError("the link to the controller is frozen; check the network")
+        playing = rtde.getRuntimeState() == PROGRAM_PLAYING
+        return Reading(
+            np.array(rtde.getActualQ()), np.array(rtde.getActualQd()), playing, self._problem()
+        )
+
+    def close(self) -> None:
+        self._rtde.disconnect()
+
+    def _problem(self) -> str | None:
+        safety = self._rtde.getSafetyStatusBits()
+        if safety & EMERGENCY_STOP:
+            return "emergency stop; release it and restart the arm on the pendant"
+        if safety & PROTECTIVE_STOP:
+            return "protective stop; find out why, then unlock it on the pendant"
+        if safety & (SAFEGUARD_STOP | OTHER_STOP):
+            return "safety stop; close the safeguards and see the pendant's log"
+        if self._rtde.getRobotMode() != ROBOT_RUNNING:
+            return "the arm is not running; power it on and release the brakes"
+        if (slider := self._rtde.getTargetSpeedFraction()) < 0.99:
+            return f"the speed slider is at {slider:.0%}; set 100% and use robot.speed_fraction"
+        return None

@@ -1,0 +1,86 @@
+"""The emulated controller's insides: its safety state, ur_rtde's control script, and the joints."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from ball_tracking.arm.history import JointHistory
+
+STOPPED, PLAYING = 1, 2
+READY, DONE = 1, 2
+SERVO_J, SERVO_STOP, PROTECTIVE_STOP, STOP_J, SET_WATCHDOG, STOP_SCRIPT = 11, 16, 31, 34, 35, 255
+SMOOTHING = 0.008  # s of the lag that is a low-pass, not a delay
+BRAKING = 15.0  # rad/s²
+MAX_SPEED = np.pi  # rad/s
+
+
+class Robot:
+    """It knows the commands that the driver sends. Others are acknowledged and do nothing."""
+
+    def __init__(self, position: np.ndarray, lag: float, period: float) -> None:
+        self.position, self.velocity = np.array(position, float), np.zeros(6)
+        self._delay, self._period = max(lag - SMOOTHING - period / 2, 0.0), period
+        self.inputs: dict[str, Any] = defaultdict(float)
+        self.runtime_state, self.script_state = STOPPED, 0
+        self.protective_stop = self.emergency_stop = False
+        self.slider = 1.0
+        self.watchdog: float | None = None  # s
+        self._fed = 0.0
+        self._targets: JointHistory | None = None
+        self._handled = False
+
+    @property
+    def safety_bits(self) -> int:
+        if self.emergency_stop:
+            return 0b10011000000
+        return 0b10000000100 if self.protective_stop else 0b1
+
+    def start_script(self) -> None:
+        if not (self.protective_stop or self.emergency_stop):
+            self.stop_script()
+            self.runtime_state, self.script_state = PLAYING, READY
+
+    def stop_script(self) -> None:
+        self.runtime_state, self.script_state = STOPPED, 0
+        self.watchdog = self._targets = None
+
+    def write(self, registers: dict[str, Any], now: float) -> None:
+        self.inputs.update(registers)
+        self._fed = now
+
+    def tick(self, now: float) -> None:
+        if self.watchdog and now - self._fed > self.watchdog:
+            self.protective_stop = True  # as a real controller's "fieldbus input disconnected"
+        if self.protective_stop or self.emergency_stop:
+            self.stop_script()
+        if self.runtime_state == PLAYING:
+            self._run_script(now)
+        if self._targets:
+            pull = (self._targets.at(now - self._delay) - self.position) / (
+                SMOOTHING + self._period
+            )
+            self.velocity = np.clip(pull, -self.slider * MAX_SPEED, self.slider * MAX_SPEED)
+        elif fastest := np.abs(self.velocity).max():
+            self.velocity = self.velocity * max(1 - BRAKING * self._period / fastest, 0.0)
+        self.position = self.position + self.velocity * self._period
+
+    def _run_script(self, now: float) -> None:
+        command = self.inputs["input_int_register_0"]
+        arguments = np.array([self.inputs[f"input_double_register_{n}"] for n in range(6)])
+        if command == SERVO_J and np.isfinite(arguments).all():
+            self._targets = self._targets or JointHistory(now - self._period, self.position)
+            self._targets.add(now, arguments)
+        elif command in (SERVO_J, PROTECTIVE_STOP):
+            self.protective_stop = True
+        elif command == 0:
+            self.script_state, self._handled = READY, False
+        elif command == STOP_SCRIPT:
+            self.stop_script()
+        elif not self._handled:
+            if command == SET_WATCHDOG:
+                self.watchdog = 1 / arguments[0]
+            if command in (SERVO_STOP, STOP_J):
+                self._targets = None
+            if self._targets or not self.velocity.any():
+                self.script_state, self._handled = DONE, True

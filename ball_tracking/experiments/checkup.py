@@ -1,0 +1,99 @@
+"""Checks a cell without moving anything. Each check gives a finding or raises with the remedy."""
+
+import numpy as np
+
+from ball_tracking.arm.description import base_in_table
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.arm.planning import Planner
+from ball_tracking.cell.errors import CellError, DeviceError
+from ball_tracking.cell.schema import Cell
+from ball_tracking.devices.sound_card import SoundCard
+from ball_tracking.devices.ur.dashboard import identify
+from ball_tracking.devices.ur.readings import Reading, Readings
+from ball_tracking.hearing.array import MicrophoneArray
+from ball_tracking.hearing.levels import LevelMeter
+from ball_tracking.tasks.tracking.paddle import Paddle
+
+ARRIVAL_STD = 2e-6  # s: a calibrated array and a hard ball
+WORST_ERROR = 0.01  # m
+LISTENING = 1.0  # s
+KINEMATICS_ERROR = 0.002  # m
+
+
+def layout(cell: Cell) -> str:
+    array = MicrophoneArray.of(cell)
+    points = np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1).T * cell.half_table
+    errors = np.array([np.sqrt(np.trace(array.covariance(point, ARRIVAL_STD))) for point in points])
+    worst = f"{errors.max() * 1e3:.1f} mm at {points[errors.argmax()].round(2).tolist()}"
+    if errors.max() > WORST_ERROR:
+        raise CellError(f"expect errors of {worst}; spread the microphones around the table")
+    return f"expect {np.median(errors) * 1e3:.1f} mm over the table, and at worst {worst}"
+
+
+def reach(cell: Cell) -> str:
+    arm = Kinematics(cell)
+    planner, paddle = Planner(arm), Paddle(cell)
+    side = cell.tracking.half_width
+    points = paddle.nearest_allowed(np.mgrid[-side:side:13j, 0:0.35:8j].reshape(2, -1).T)
+    for y, z in points:
+        q = planner.solve(np.array([paddle.x, y, z]), np.array([-1.0, 0.0, 0.0]))
+        if problem := "it is out of reach" if q is None else arm.violation(q):
+            raise CellError(
+                f"the paddle cannot be at y {y:.2f}, z {z:.2f}: {problem}; move the base, or "
+                "narrow tracking.half_width"
+            )
+    return f"the paddle reaches y ±{side:.2f} m up to z 0.35 m"
+
+
+def microphones(cell: Cell, name: str) -> str:
+    card, meter = SoundCard(cell, name), LevelMeter(cell.channels)
+    try:
+        while meter.frames < LISTENING * cell.audio.sample_rate:
+            block = card.read()
+            if block is None:
+                raise DeviceError(f"'{name}' opens but sends no audio; plug it in again")
+            meter.add(block)
+    finally:
+        card.close()
+    if problems := meter.problems():
+        raise DeviceError("; ".join(problems))
+    return "background " + ", ".join(f"{level:.0f}" for level in 20 * np.log10(meter.rms)) + " dBFS"
+
+
+def controller(cell: Cell, address: str) -> str:
+    reading, _ = _look(address)
+    identity = identify(address)
+    busy = "a program is running; stop it on the pendant" if reading.playing else None
+    if problem := identity.problem(cell) or reading.problem or busy:
+        raise DeviceError(problem)
+    return f"PolyScope {identity.version}, running, slider at 100%"
+
+
+def kinematics(cell: Cell, address: str) -> str:
+    """The pendant's TCP may be at the flange or at the tool's face."""
+    reading, tcp = _look(address)
+    face = base_in_table(cell).actInv(Kinematics(cell).tool_pose(reading.position))
+    places = (face.translation, face.act(-np.array(cell.tool.offset)))
+    error = min(np.linalg.norm(place - tcp[:3]) for place in places)
+    if error > KINEMATICS_ERROR:
+        raise DeviceError(
+            f"our pose of the tool is {error * 1e3:.1f} mm from the controller's; set the "
+            "pendant's TCP to zero or to tool.offset, and give the arm's calibrated robot.urdf"
+        )
+    return f"our pose of the tool is within {error * 1e3:.1f} mm of the controller's"
+
+
+def start_pose(cell: Cell, address: str) -> str:
+    arm, position = Kinematics(cell), _look(address)[0].position
+    problem = arm.violation(position)
+    if problem or Planner(arm).way_home(position) is None:
+        raise DeviceError(f"{problem or 'there is no way home'}; move the arm with the pendant")
+    return "the arm is inside the workspace, with a clear way home"
+
+
+def _look(address: str) -> tuple[Reading, np.ndarray]:
+    readings = Readings(address)
+    try:
+        return readings.read(), readings.tcp_pose
+    finally:
+        readings.close()

@@ -1,0 +1,81 @@
+"""The pictures that experiments draw."""
+
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from scipy.stats import binom
+
+from ball_tracking.experiments import cup
+from ball_tracking.experiments.inference import Ablation, SelfCheck
+from ball_tracking.files.output import write_file
+from ball_tracking.inference.posterior import LEVELS, BallPosterior
+
+LABELS = ("e", r"$\log_{10}\kappa$")
+
+
+def save_figure(figure: Figure, path: Path, overwrite: bool = False) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=120)
+    write_file(path, picture.getvalue(), overwrite)
+
+
+def posterior_figure(balls: Mapping[str, BallPosterior]) -> Figure:
+    """Each quantity's marginal, drawn as the Gaussian of its mean and standard deviation."""
+    figure = Figure((9, 3.4), layout="constrained")
+    for k, axes in enumerate(figure.subplots(1, 2)):
+        for name, ball in balls.items():
+            if estimate := (ball.e, ball.log10_kappa)[k]:
+                z = np.linspace(-4, 4, 200)
+                density = np.exp(-(z**2) / 2) / (estimate.std * np.sqrt(2 * np.pi))
+                axes.plot(estimate.mean + estimate.std * z, density, label=name)
+        if axes.lines:
+            axes.legend(frameon=False)
+        else:
+            axes.text(0.5, 0.5, "needs positions: give a cell file", ha="center")
+        axes.set(xlabel=LABELS[k], ylabel="posterior density")
+        axes.ticklabel_format(useOffset=False)
+        axes.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def rank_figure(checks: Sequence[SelfCheck]) -> Figure:
+    figure = Figure((9, 2.4 * len(checks) + 0.4), layout="constrained")
+    figure.suptitle("Rank of the truth in the posterior: flat if calibrated (grey: 99% by chance)")
+    bins = len(LEVELS) + 1
+    for row, check in zip(figure.subplots(len(checks), 2, squeeze=False), checks, strict=True):
+        for k, axes in enumerate(row):
+            axes.axhspan(*binom.interval(0.99, len(check.ranks), 1 / bins), color="0.87")
+            counts = np.bincount(check.ranks[:, k], minlength=bins)
+            axes.bar(np.arange(bins) / bins, counts, 0.9 / bins, align="edge")
+            axes.set(title=f"{LABELS[k]}, {check.drops} drop(s)", xlabel="quantile", ylabel="balls")
+    return figure
+
+
+def ablation_figure(ablation: Ablation) -> Figure:
+    figure = Figure((9, 3.6), layout="constrained")
+    figure.suptitle("One drop's posterior from each set of features")
+    for k, axes in enumerate(figure.subplots(1, 2)):
+        for subset, densities in ablation.densities.items():
+            label = f"{subset} (mean error {ablation.errors[subset][k]:.3f})"
+            axes.plot(ablation.grids[k], densities[k], label=label)
+        axes.axvline(ablation.example_truth[k], color="black", linestyle=":", label="truth")
+        axes.set(xlabel=LABELS[k], ylabel="posterior density")
+        axes.legend(frameon=False, fontsize="small")
+    return figure
+
+
+def cup_figure(chances: cup.CupMap) -> Figure:
+    figure = Figure((10, 3.4), layout="constrained")
+    axes = figure.subplots()
+    mesh = axes.pcolormesh(chances.x, chances.y, chances.probability, cmap="Blues", vmin=0)
+    figure.colorbar(mesh, label="chance of going in", location="bottom", shrink=0.5)
+    axes.axvline(0, color="black", label="foot of the table")
+    axes.add_patch(Circle((cup.CUP_X, 0), cup.CUP_RADIUS, fill=False, color="red", label="cup"))
+    axes.plot(*chances.best, "x", color="orange", markersize=9, mew=2, label="best drop point")
+    axes.set(aspect="equal", xlim=(chances.x[0], 0.3), xlabel="x (m), downhill", ylabel="y (m)")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    return figure

@@ -1,0 +1,131 @@
+"""Reads columns of numbers from a CSV file, as people and spreadsheets save them."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ball_tracking.cell.errors import FileError
+from ball_tracking.cell.text import read_text
+
+MAX_BYTES = 256 * 2**20
+MAX_TITLE_ROWS = 30
+LABEL = "track"  # the one column that is read as text
+ALIASES = {"time": "t", "times": "t", "timestamp": "t", "stamp": "t", "seconds": "t"}
+ALIASES |= {"bouncetime": "t", "bouncetimes": "t", "eventtime": "t"}
+ALIASES |= dict.fromkeys(("trial", "drop", "toss", "shot", "trackid"), LABEL)
+ALIASES |= {prefix + axis: axis for axis in "xyz" for prefix in ("pos", "position", "ball")}
+TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+LENGTH_UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+ANGLE_UNITS = {"rad": 1.0, "deg": np.pi / 180}
+BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none"}
+NAME_AND_UNIT = re.compile(r"(.*?)(?:\s*[(\[](.*)[)\]]|[_/ ]+(s|ms|us|ns|m|cm|mm|rad|deg))?")
+
+
+@dataclass(frozen=True)
+class Table:
+    """In SI units, with NaN for an empty cell."""
+
+    path: Path
+    columns: dict[str, np.ndarray]
+    labels: list[str]  # empty strings if there is no such column
+    lines: list[int]
+
+    def complete(self, *names: str) -> np.ndarray:
+        """Those columns side by side, none of which may have an empty cell."""
+        values = np.column_stack([self.columns[name] for name in names])
+        for row, column in np.argwhere(np.isnan(values))[:1]:
+            raise FileError(self.path, f"{names[column]} is empty; fill it in", self.lines[row])
+        return values
+
+
+def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    """Columns are found by name, in any order and case. A lone column needs no header."""
+    text = read_text(path, MAX_BYTES)
+    delimiter, header_line, header = _find_header(path, text, required)
+    places = _places(path, header, [*required, *optional, LABEL], header_line)
+    label = places.pop(LABEL, (None,))[0]
+    rows, labels, lines = [], [], []
+    for line, cells in _rows(path, text, delimiter):
+        if line <= header_line or cells == header or cells[0].startswith("#"):
+            continue
+        if any(cells[len(header) :]):
+            problem = "has more cells than the header; with decimal commas, separate by semicolons"
+            raise FileError(path, problem, line)
+        cells += [""] * (len(header) - len(cells))
+        rows.append([_number(path, cells[at], line) * scale for at, scale in places.values()])
+        labels.append("" if label is None else cells[label])
+        lines.append(line)
+    if not rows:
+        raise FileError(path, "has no rows under its header; is it the right file?")
+    return Table(path, dict(zip(places, np.array(rows).T, strict=True)), labels, lines)
+
+
+def _rows(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [
+            (reader.line_num, [cell.strip(" \t\xa0\u200b\ufeff'") for cell in r]) for r in reader
+        ]
+    except csv.Error as error:
+        raise FileError(path, f"is not a CSV file ({error})", reader.line_num) from None
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+    top = "\n".join(text.split("\n", MAX_TITLE_ROWS)[:MAX_TITLE_ROWS])
+    found = [
+        (delimiter, line, cells)
+        for delimiter in ";\t,| "
+        for line, cells in _rows(path, top, delimiter)
+        if {_name(cell)[0] for cell in cells} >= set(required)
+    ]
+    # A title may well say "time", but it would be split into words only by spaces.
+    if found := [header for header in found if header[0] != " "] or found[-1:]:
+        return max(found, key=lambda header: len(header[2]))
+    if len(required) == 1 and re.fullmatch(r"\s*[-+.\deE]+\s*", top.strip().split("\n")[0]):
+        return ";", 0, list(required)
+    raise FileError(path, f"has no header that names {', '.join(required)}; add one")
+
+
+def _name(cell: str) -> tuple[str, str]:
+    parts = NAME_AND_UNIT.fullmatch(" ".join(cell.lower().lstrip("#").split()))
+    assert parts
+    name = re.sub(r"[\W_]", "", parts[1])
+    return ALIASES.get(name, name), (parts[2] or parts[3] or "").strip()
+
+
+def _places(
+    path: Path, header: list[str], wanted: list[str], line: int
+) -> dict[str, tuple[int, float]]:
+    """For each wanted name that is there: its column, and the factor to SI units."""
+    places: dict[str, tuple[int, float]] = {}
+    for column, cell in enumerate(header):
+        name, unit = _name(cell)
+        if name not in wanted or (name == LABEL and name in places):
+            continue
+        if name in places:
+            raise FileError(path, f"two columns could be {name}; rename or remove one", line)
+        units = TIME_UNITS if name == "t" else ANGLE_UNITS if name[0] == "q" else LENGTH_UNITS
+        if unit and unit not in units and name != LABEL:
+            raise FileError(path, f"'{cell}' has an unknown unit; use {', '.join(units)}", line)
+        places[name] = (column, units.get(unit, 1.0))
+    return places
+
+
+def _number(path: Path, cell: str, line: int) -> float:
+    if cell.lower() in BLANKS:
+        return np.nan
+    try:
+        value = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = np.inf
+    if not np.isfinite(value):
+        raise FileError(path, f"'{cell[:40]}' is not a plain number; correct or remove it", line)
+    return value

@@ -1,0 +1,66 @@
+"""Starts one node: the one that the executable is named after, or else the first argument."""
+
+import gc
+import os
+import signal
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from ball_tracking.cell.errors import BallTrackingError
+
+NODES = {
+    "arm_control": "ArmControl",
+    "forecaster": "Forecaster",
+    "inference": "Inference",
+    "localizer": "Localizer",
+    "microphones": "Microphones",
+    "reporter": "Reporter",
+    "sim_cell": "SimCell",
+    "ur_emulator": "UrEmulatorNode",
+}
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def main() -> int:
+    for number in STOP_SIGNALS:  # there is nothing to tidy yet, and imports take seconds
+        signal.signal(number, lambda *_: os._exit(0))
+    for pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # idle pools spin, and starve others
+        os.environ.setdefault(pool, "1")
+    name = Path(sys.argv[0]).name
+    try:
+        _spin(name if name in NODES else sys.argv[1])
+    except BallTrackingError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def _spin(name: str) -> None:
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    node_class = getattr(import_module(f"ball_tracking.nodes.{name}"), NODES[name])
+    signalled: list[int] = []
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda number, _: signalled.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = node_class(name)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        gc.freeze()  # a full collection would stall the node for tens of ms
+        try:
+            while not (signalled or node.finished):
+                executor.spin_once(timeout_sec=0.1)
+        finally:
+            gc.unfreeze()
+            node.close()
+            node.destroy_node()
+    finally:
+        rclpy.shutdown()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,160 @@
+"""Conversions between ROS messages and the core's types. Times are seconds on the ROS clock."""
+
+from array import array
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Vector3
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header
+
+from ball_tracking.arm.joints import JOINT_NAMES
+from ball_tracking.arm.target import ArmTarget
+from ball_tracking.cell.schema import TABLE_FRAME
+from ball_tracking.forecast.crossings import Crossings
+from ball_tracking.hearing.signals import AudioBlock, Bounce
+from ball_tracking.inference.posterior import BallPosterior, Estimate
+from ball_tracking_msgs import msg
+
+
+def seconds(stamp: Any) -> float:
+    return stamp.sec + stamp.nanosec * 1e-9
+
+
+def stamp(t: float) -> Any:
+    whole, fraction = divmod(max(float(t), 0.0), 1.0)
+    return Time(sec=int(whole), nanosec=int(fraction * 1e9))
+
+
+def header(t: float, frame: str = TABLE_FRAME) -> Any:
+    return Header(stamp=stamp(t), frame_id=frame)
+
+
+def _floats(values: np.ndarray) -> array:
+    """rclpy checks a list item by item, but takes this whole."""
+    return array("f", np.ascontiguousarray(values, np.float32).tobytes())
+
+
+def _xyz(kind: Any, values: Any) -> Any:
+    x, y, z = map(float, values)
+    return kind(x=x, y=y, z=z)
+
+
+def _vector(message: Any) -> np.ndarray:
+    return np.array([message.x, message.y, message.z])
+
+
+def audio_message(block: AudioBlock) -> Any:
+    return msg.AudioBlock(
+        header=header(block.start_time, ""),
+        first_sample=block.first_sample,
+        sample_rate=block.rate,
+        channels=block.samples.shape[1],
+        samples=_floats(block.samples),
+        last=block.last,
+    )
+
+
+def audio_block(message: Any) -> AudioBlock | None:
+    """None if the message contradicts itself."""
+    channels, rate = message.channels, message.sample_rate
+    if not channels or len(message.samples) % channels or not 8000 <= rate <= 384_000:
+        return None
+    samples = np.frombuffer(message.samples, np.float32).reshape(-1, channels)
+    return AudioBlock(
+        samples, rate, message.first_sample, seconds(message.header.stamp), message.last
+    )
+
+
+def bounce_message(bounce: Bounce, audio_start: float) -> Any:
+    """The bounce is timed from the start of the audio, which was at `audio_start`."""
+    return msg.Bounce(
+        header=header(audio_start + bounce.t),
+        audio_time=float(bounce.t),
+        time_std=float(bounce.time_std),
+        position=_xyz(Point, (*bounce.impact[1:], 0.0)),
+        covariance=bounce.impact_covariance[1:, 1:].ravel(),
+    )
+
+
+def bounce(message: Any, in_audio_time: bool = False) -> Bounce | None:
+    """None if the message could not be a bounce on the table."""
+    position, covariance = _vector(message.position)[:2], np.reshape(message.covariance, (2, 2))
+    numbers = np.array([*position, *covariance.ravel(), message.time_std])
+    if message.header.frame_id != TABLE_FRAME or not np.all(np.abs(numbers) < 100):
+        return None
+    covariance = (covariance + covariance.T) / 2 + 1e-12 * np.eye(2)
+    if np.linalg.eigvalsh(covariance)[0] <= 0 or not np.isfinite(message.audio_time):
+        return None
+    heard = Bounce(seconds(message.header.stamp), position, covariance, max(message.time_std, 1e-6))
+    return replace(heard, t=message.audio_time) if in_audio_time else heard
+
+
+def posterior_message(ball: BallPosterior, t: float, bounces_heard: int) -> Any:
+    unknown = Estimate(np.nan, np.nan, np.nan, np.nan)
+    return msg.BallPosterior(
+        header=header(t, ""),
+        e=msg.Estimate(**(ball.e or unknown).summary()),
+        log10_kappa=msg.Estimate(**(ball.log10_kappa or unknown).summary()),
+        rebounds=ball.rebounds,
+        bounces_heard=bounces_heard,
+        outside_prior=bool(ball.outside_prior),
+    )
+
+
+def posterior(message: Any) -> BallPosterior:
+    e, log10_kappa = (
+        Estimate(q.mean, q.std, q.low, q.high)
+        if np.isfinite(q.mean + q.std) and q.std >= 0
+        else None
+        for q in (message.e, message.log10_kappa)
+    )
+    return BallPosterior(e, log10_kappa, message.rebounds, message.outside_prior)
+
+
+def forecast_message(crossings: Crossings, x: float, now: float, track: int) -> Any:
+    return msg.Forecast(
+        header=header(now),
+        track=track,
+        time=_floats(crossings.times - now),
+        x=_floats(np.full(len(crossings), x)),
+        y=_floats(crossings.points[:, 0]),
+        z=_floats(crossings.points[:, 1]),
+        weight=_floats(crossings.weights),
+    )
+
+
+def target_message(target: ArmTarget) -> Any:
+    message = msg.ArmTarget(header=header(target.stamp, target.frame), kind=msg.ArmTarget.HOME)
+    if target.position is not None:
+        message.kind, message.position = msg.ArmTarget.MOVE, _xyz(Point, target.position)
+        message.normal, message.velocity = (
+            _xyz(Vector3, v) for v in (target.normal, target.velocity)
+        )
+        message.arrival = stamp(target.arrival)
+    return message
+
+
+def target(message: Any) -> ArmTarget:
+    t, frame = seconds(message.header.stamp), message.header.frame_id
+    if message.kind == msg.ArmTarget.HOME:
+        return ArmTarget(t, frame=frame)
+    position, normal, velocity = map(_vector, (message.position, message.normal, message.velocity))
+    if message.kind != msg.ArmTarget.MOVE:
+        normal = np.zeros(3)  # so that it is rejected as malformed
+    return ArmTarget(t, position, normal, velocity, seconds(message.arrival), frame)
+
+
+def joint_message(t: float, position: np.ndarray, velocity: np.ndarray | None = None) -> Any:
+    speeds = array("d", [] if velocity is None else velocity)
+    return JointState(
+        header=header(t, ""), name=JOINT_NAMES, position=array("d", position), velocity=speeds
+    )
+
+
+def joints(message: Any) -> np.ndarray | None:
+    """Positions from base to wrist, in whatever order they came; None for another robot's."""
+    named = dict(zip(message.name, message.position, strict=False))
+    return np.array([named[n] for n in JOINT_NAMES]) if named.keys() >= {*JOINT_NAMES} else None

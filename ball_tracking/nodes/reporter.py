@@ -1,0 +1,94 @@
+"""Prints the graph's events, and ends the run when the recording or the trials do."""
+
+import os
+from typing import Any
+
+from ball_tracking.files.records import (
+    ball_text,
+    bounce_record,
+    bounce_text,
+    json_line,
+)
+from ball_tracking.inference.posterior import BallPosterior
+from ball_tracking.nodes import messages, topics
+from ball_tracking.nodes.base import CellNode
+
+LINGER = 0.3  # s for the last target
+PATIENCE = 5.0  # s for the last posterior
+
+
+class Reporter(CellNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._json, self._trials = self.parameter("json", False), self.parameter("trials", 0)
+        self._bounces = self._inferred = self._total = 0
+        self._origin = self.now()
+        self._ended: float | None = None
+        self._ball = BallPosterior()
+        self._score = {"trials": 0, "in_play": 0, "successes": 0}
+        self.subscribe(topics.BOUNCES, self._bounce)
+        self.subscribe(topics.BALL_POSTERIOR, self._posterior)
+        self.subscribe(topics.ARM_TARGET, self._target)
+        self.subscribe(topics.BOUNCE_TOTAL, self._recording_over)
+        trials = topics.SIM_TRIALS  # not an input to wait for: a real cell has no referee
+        self.create_subscription(trials.type, trials.name, self._trial, trials.qos)
+        self.create_timer(0.1, self._finish_when_done)
+
+    def close(self) -> None:
+        if self._score["trials"]:
+            text = "{successes} hit of {in_play} in play, from {trials} trials".format(
+                **self._score
+            )
+            self._say("summary", self._score, text)
+
+    def _say(self, event: str, record: dict[str, Any], text: str | None) -> None:
+        try:
+            if self._json or text:
+                print(json_line({"event": event, **record}) if self._json else text, flush=True)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            self.finished = True
+
+    def _bounce(self, message: Any) -> None:
+        self._bounces += 1
+        self._origin = messages.seconds(message.header.stamp) - message.audio_time
+        if bounce := messages.bounce(message, in_audio_time=True):
+            self._say("bounce", bounce_record(bounce), bounce_text(bounce))
+
+    def _posterior(self, message: Any) -> None:
+        self._inferred, ball = message.bounces_heard, messages.posterior(message)
+        if ball != self._ball:
+            self._ball = ball
+            self._say("posterior", ball.summary(), ball_text(ball))
+
+    def _target(self, message: Any) -> None:
+        target = messages.target(message)
+        t = target.stamp - self._origin
+        if target.position is None:
+            self._say("home", {"t": t}, None)
+        else:
+            self._say("target", {"t": t, **dict(zip("xyz", target.position, strict=True))}, None)
+
+    def _trial(self, message: Any) -> None:
+        success = message.success and message.in_play
+        self._score["trials"] += 1
+        self._score["in_play"] += message.in_play
+        self._score["successes"] += success
+        record = {key: getattr(message, key) for key in ("in_play", "success", "miss_distance")}
+        gap = f" by {message.miss_distance * 1e3:.0f} mm" if message.miss_distance > 0 else ""
+        outcome = ("hit" if message.success else f"miss{gap}") + " (out of play)" * (
+            not message.in_play
+        )
+        self._say(
+            "trial", {"trial": message.number, **record}, f"trial {message.number}: {outcome}"
+        )
+        if 0 < self._trials <= message.number:
+            self._ended = self.now()
+
+    def _recording_over(self, message: Any) -> None:
+        self._total, self._ended = message.data, self.now()
+
+    def _finish_when_done(self) -> None:
+        if self._ended is not None:
+            caught_up = self._inferred >= self._bounces >= self._total
+            self.finished |= self.now() - self._ended > (LINGER if caught_up else PATIENCE)

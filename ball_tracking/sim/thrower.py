@@ -1,0 +1,57 @@
+"""Tosses balls at the arm one after another, on a real clock."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ball_tracking.arm.history import JointHistory
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.hearing.signals import AudioBlock
+from ball_tracking.sim.acoustics import Soundscape
+from ball_tracking.sim.clicks import play_impacts
+from ball_tracking.sim.referee import Verdict, decided_at, judge
+from ball_tracking.sim.toss import Toss
+
+WIND_UP = 0.3  # s, which covers the time that rendering takes
+REST = 1.3  # s
+JUDGING_DELAY = 0.1  # s for the last joint states to come in
+
+
+class Thrower:
+    """`trials` of 0 has no end. `joints` is kept up to date by the caller."""
+
+    def __init__(
+        self, kinematics: Kinematics, joints: JointHistory, trials: int, rng: np.random.Generator
+    ) -> None:
+        self._kinematics, self._joints, self._trials = kinematics, joints, trials
+        self._cell = cell = kinematics.cell
+        self._ball = cell.simulated_ball
+        self._tosses, self._noise = rng.spawn(2)
+        self._sound = Soundscape(cell, self._noise)
+        self._toss: Toss | None = None
+        self._due = 0.0
+        self.started, self.count = False, 0
+
+    def blocks(self, now: float) -> Iterator[AudioBlock]:
+        """The blocks that have been completed by `now`. The first call starts the audio."""
+        size = self._cell.audio.block_size
+        duration = size / self._sound.rate
+        if not self.started:
+            # Half a block of slack, so that a timer's jitter never holds one for a whole period.
+            self.started, self._sound.start_time = True, now - duration / 2
+        while self._sound.now + duration <= now:
+            yield self._sound.read(size)
+
+    def update(self, now: float, arm_ready: bool) -> Verdict | None:
+        if now < self._due:
+            return None
+        if self._toss:
+            verdict = judge(self._kinematics, self._toss, self._joints)
+            self._toss, self._due = None, now + REST
+            return verdict
+        if arm_ready and not 0 < self._trials <= self.count:
+            self._toss = Toss.at_the_arm(self._cell, self._ball, now + WIND_UP, self._tosses)
+            play_impacts(self._sound, self._toss.impacts, self._ball.pitch, self._noise)
+            self._due = decided_at(self._cell, self._toss) + JUDGING_DELAY
+            self.count += 1
+        return None
