@@ -10,7 +10,7 @@ from ball_tracking.cli.output import check_outputs, note, tabulate
 from ball_tracking.files.audio import read_blocks
 from ball_tracking.files.cells import save_cell
 from ball_tracking.files.tables import Table, read_table
-from ball_tracking.hearing.calibration import calibrate_microphones, find_taps
+from ball_tracking.hearing.calibration import calibrate_microphones, find_taps, loudest
 from ball_tracking.hearing.clips import Clip
 
 JOINT_COLUMNS = [f"q{n}" for n in range(1, 7)]
@@ -88,10 +88,13 @@ def base(options: Namespace) -> None:
 def _pair_up(taps: list[Clip], table: Table) -> tuple[list[Clip], np.ndarray]:
     spots = table.complete("x", "y")
     if "t" not in table.columns or not taps:
-        if not taps or len(taps) % len(spots):
+        each, strays = divmod(len(taps), len(spots))
+        if not each or strays > 0.15 * len(taps):
             problem = f"lists {len(spots)} spots, and {len(taps)} taps were heard"
             raise FileError(table.path, f"{problem}; tap each equally often, or add a column t")
-        return taps, np.repeat(spots, len(taps) // len(spots), axis=0)
+        if strays:
+            note(f"warning: {strays} more sound(s) than taps were heard; left out the quietest")
+        return loudest(taps, each * len(spots)), np.repeat(spots, each, axis=0)
     heard = np.array([tap.start_time + tap.onset / tap.rate for tap in taps])
     gaps = np.abs(table.complete("t") - heard)
     found = gaps.min(axis=1) < TIME_SLACK

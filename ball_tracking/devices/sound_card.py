@@ -129,7 +129,7 @@ class SoundCard:
             self.close()
             raise DeviceError(
                 f"'{device['name']}' cannot record {self._channels} channels at {self._rate} Hz "
-                f"({error.args[0]}); correct the channels or audio.sample_rate; {describe_devices()}"
+                f"({error.args[0]}); correct the cell file; {describe_devices()}"
             ) from None
 
     def _reopen(self) -> None:

@@ -14,7 +14,7 @@ from ball_tracking.hearing.array import MicrophoneArray
 from ball_tracking.hearing.levels import LevelMeter
 from ball_tracking.tasks.tracking.paddle import Paddle
 
-ARRIVAL_STD = 2e-6  # s: a calibrated array and a hard ball
+ARRIVAL_STD = 1e-6  # s: a calibrated array and a hard ball
 WORST_ERROR = 0.01  # m
 LISTENING = 1.0  # s
 KINEMATICS_ERROR = 0.002  # m

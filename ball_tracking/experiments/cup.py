@@ -75,4 +75,4 @@ def _falls_in(position: np.ndarray, velocity: np.ndarray, radius: float) -> np.n
 def success_map(ball: BallPosterior, radius: float, count: int, rng: np.random.Generator) -> CupMap:
     x, y = np.arange(-0.53, 0.001, 0.005), np.arange(-0.08, 0.081, 0.01)
     rates = [[drop_at((a, b), ball, radius, count, rng).mean() for a in x] for b in y]
-    return CupMap(x, y, np.array(rates))
+    return CupMap(x.round(4), y.round(4) + 0.0, np.array(rates))

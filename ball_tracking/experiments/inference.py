@@ -37,7 +37,7 @@ def with_noise(impacts: np.ndarray, rng: np.random.Generator) -> list[list[Bounc
 
 
 def exact_log10_kappa(impacts: np.ndarray) -> Estimate:
-    """From noise-free impacts. There is no such function for e: any one rebound gives it exactly."""
+    """From noise-free impacts, of which any one rebound gives e exactly."""
     velocity = takeoff_velocity(impacts[:, :-1], impacts[:, 1:])
     direction = velocity / np.linalg.norm(velocity, axis=-1, keepdims=True)
     cosines = (direction[:, :-1] * direction[:, 1:]).sum(axis=-1).ravel()

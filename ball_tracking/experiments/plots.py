@@ -69,7 +69,7 @@ def ablation_figure(ablation: Ablation) -> Figure:
 
 
 def cup_figure(chances: cup.CupMap) -> Figure:
-    figure = Figure((10, 3.4), layout="constrained")
+    figure = Figure((10, 3.9), layout="constrained")
     axes = figure.subplots()
     mesh = axes.pcolormesh(chances.x, chances.y, chances.probability, cmap="Blues", vmin=0)
     figure.colorbar(mesh, label="chance of going in", location="bottom", shrink=0.5)

@@ -1,4 +1,4 @@
-"""The tracking task on a simulated clock: the graph's own objects, stepped faster than real time."""
+"""The tracking task on a simulated clock: the graph's own objects, faster than real time."""
 
 import numpy as np
 

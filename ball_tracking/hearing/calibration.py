@@ -1,4 +1,4 @@
-"""Refines microphone positions, delays, polarity and the speed of sound from taps at known spots."""
+"""Refines microphone positions, delays, polarity and the speed of sound from marked taps."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -20,9 +20,11 @@ from ball_tracking.hearing.spectra import Window, whiten
 FEWEST_SPOTS = 9
 TAP_SPACING = 0.15  # s; of sounds closer together, the loudest is the tap
 FIRST_SEARCH = 0.002  # s either side of the delay that the cell file implies
+DIRECT = 0.0012  # s of a tap that come before most echoes
 FINE_SEARCH = 3e-5  # s: less than half a cycle
 PATH_STD = 2e-4  # m, of one measured path difference
 POSITION_STD, DELAY_STD, SPEED_STD = 0.03, 1e-3, 3.0  # m, s, m/s: trust in the cell file
+CHANNEL_SKEW = 1e-6  # s
 WORST_RESIDUAL = 0.003  # m, for the median tap
 
 
@@ -48,6 +50,11 @@ def find_taps(cell: Cell, blocks: Iterable[AudioBlock]) -> list[Clip]:
     return [clip for clip, loudness in sharp if not drowned(clip, loudness)]
 
 
+def loudest(taps: list[Clip], count: int) -> list[Clip]:
+    """That many of them, still in order."""
+    return sorted(sorted(taps, key=_loudness)[-count:], key=lambda tap: tap.start_time)
+
+
 def calibrate_microphones(cell: Cell, taps: Sequence[Clip], spots: np.ndarray) -> Calibration:
     """`spots` has a row (x, y) in metres for each tap."""
     if len(np.unique(spots, axis=0)) < FEWEST_SPOTS or array_width(spots) < 0.1:
@@ -55,7 +62,7 @@ def calibrate_microphones(cell: Cell, taps: Sequence[Clip], spots: np.ndarray) -
     start = array = MicrophoneArray.of(cell)
     meter = _DelayMeter(taps, spots, len(array.positions))
     signs = meter.polarity(array)
-    for search, duration in ((FIRST_SEARCH, 0.008), (3e-4, 0.0036), *[(FINE_SEARCH, 0.0036)] * 2):
+    for search, duration in ((FIRST_SEARCH, 0.008), (3e-4, 0.0036), *[(FINE_SEARCH, DIRECT)] * 2):
         measured = meter.delays(array, signs, search, duration)
         array, covariance = _fit(start, array, meter, measured)
     before, after = (
@@ -83,6 +90,8 @@ def calibrate_microphones(cell: Cell, taps: Sequence[Clip], spots: np.ndarray) -
         "microphones": tuple(microphones),
         "speed_of_sound": round(float(array.sound_speed), 2),
     }
+    # The pairs share their microphones, so there are fewer independent errors than pairs.
+    covariance *= np.mean(np.minimum(after, WORST_RESIDUAL) ** 2) / PATH_STD**2 * len(microphones)
     variances = np.diag(covariance)[: array.positions.size].reshape(-1, 3)
     return Calibration(
         cell.model_copy(update=update), before, after, np.sqrt(variances.sum(axis=1))
@@ -154,6 +163,11 @@ def _loudness(clip: Clip) -> float:
     return float(np.sum(np.diff(clip.samples[:, clip.onset - round(0.002 * clip.rate) :]) ** 2))
 
 
+def _robust(errors: np.ndarray) -> np.ndarray:
+    """Squared, this is Cauchy's loss: a peak picked a cycle off must not drag the fit."""
+    return np.sign(errors) * np.sqrt(4 * np.log1p(errors**2 / 4))
+
+
 def _fit(
     prior: MicrophoneArray, guess: MicrophoneArray, meter: _DelayMeter, measured: np.ndarray
 ) -> tuple[MicrophoneArray, np.ndarray]:
@@ -173,9 +187,13 @@ def _fit(
 
     def misfit(change: np.ndarray, tolerance: float) -> np.ndarray:
         errors = (measured - meter.predicted(unpack(change))).ravel() * prior.sound_speed
-        # Cauchy's loss on the taps alone: a peak picked a cycle off must not drag the fit.
-        robust = np.sign(errors) * np.sqrt(4 * np.log1p((errors / tolerance) ** 2 / 4))
-        return np.concatenate([robust, change])
+        delays = change[3 * count : 4 * count] * DELAY_STD
+        # Most channels of one interface are in step. Left free, a delay would trade against
+        # distance; so it costs to differ, though little more to differ by a lot.
+        out_of_step = (delays - np.median(delays)) / CHANNEL_SKEW * (tolerance <= PATH_STD)
+        return np.concatenate(
+            [_robust(errors / tolerance), _robust(out_of_step) * count / 2, change]
+        )
 
     change = (pack(guess) - pack(prior)) / scale
     for tolerance in (0.03, 0.003, PATH_STD):

@@ -25,7 +25,7 @@ class Locator(Protocol):
 
 LOCATORS: dict[str, Callable[[MicrophoneArray, int], Locator]] = {
     "online": lambda array, rate: SteeredLocator(array, rate, (0.0036,)),
-    "offline": lambda array, rate: SteeredLocator(array, rate, (0.0036, 0.0022, 0.006, 0.021)),
+    "offline": lambda array, rate: SteeredLocator(array, rate, (0.0036, 0.0016, 0.0024, 0.021)),
     "peak": lambda array, _: delays.DelayLocator(array, delays.peak_arrivals, delays.PEAK_BUFFER),
     "phase": lambda array, _: delays.DelayLocator(
         array, delays.phase_arrivals, delays.PHASE_SEGMENT

@@ -90,7 +90,7 @@ def _is_sudden(attack: Attack) -> bool:
 
 
 def _convinces(fit: PhaseFit, doubt: np.ndarray, candidates: Candidates) -> bool:
-    """A wall's echo can outscore the direct sound, so a clear click may lose a little to a rival."""
+    """An echo can outscore the direct sound, so a clear click may lose a little to a rival."""
     allowed = np.interp(fit.significance, (7.0, 11.0), (1.0, MAX_RIVALRY))
     return bool(
         candidates.rivalry <= allowed

@@ -1,4 +1,4 @@
-"""Method `bayessim`, after Matl et al.: a network maps a drop's first three bounces to a posterior."""
+"""Method `bayessim`, after Matl et al.: a network from three bounces to a posterior."""
 
 from collections.abc import Sequence
 from functools import cache

@@ -1,4 +1,4 @@
-"""Method `best`: the posterior from the likelihood of every rebound, localization noise included."""
+"""Method `best`: the posterior from every rebound's likelihood, with its hearing noise."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,7 @@ from ball_tracking.inference.runs import Run
 # A real ball's e varies from bounce to bounce; the model's does not. Both are allowed for.
 E_SCATTER = np.append(0.0, np.geomspace(1e-3, 0.05, 12))
 IDEAL_BALL = 0.8  # prior probability of no scatter
+BIAS_DOUBT = 0.7  # of the correction for noise: a rough ball needs little of it, a smooth one all
 LOG10_KAPPA = np.arange(0.0, 7.0, 0.01) + 0.005
 OUTSIDE_PRIOR = 0.01  # prior density outside the paper's range, against 1 inside
 
@@ -29,7 +30,7 @@ def infer_by_likelihood(runs: Sequence[Run]) -> BallPosterior:
 def _restitution(runs: list[Rebounds]) -> Estimate:
     """Generalized least squares for log e, averaged over how much e itself scatters."""
     longest = max(run.flights.max() for run in runs)
-    noise, ratios, ones = np.hstack([_decorrelated_ratios(run, longest) for run in runs])
+    noise, ones, ratios, bias = np.hstack([_decorrelated_ratios(run, longest) for run in runs])
     precision = 1 / (noise + E_SCATTER[:, None] ** 2 + 1e-12)
     certainty = precision @ ones**2
     means = precision @ (ones * ratios) / certainty
@@ -39,9 +40,9 @@ def _restitution(runs: list[Rebounds]) -> Estimate:
     prior = np.where(E_SCATTER == 0, ideal, (1 - ideal) / (len(E_SCATTER) - 1))
     log_weight = np.log(prior) + (np.log(precision).sum(axis=1) - misfit) / 2
 
-    stds = certainty**-0.5
+    stds = np.hypot(certainty**-0.5, BIAS_DOUBT * (precision @ (ones * bias)) / certainty)
     grid = np.unique(means[:, None] + stds[:, None] * np.linspace(-5, 5, 61))
-    density = log_weight - ((grid[:, None] - means) / stds) ** 2 / 2
+    density = log_weight - ((grid[:, None] - means) / stds) ** 2 / 2 - np.log(stds * certainty**0.5)
     log_mass = np.logaddexp.reduce(density, axis=1) + np.log(np.gradient(grid))
     return Estimate.on_grid(np.exp(grid), log_mass)
 
@@ -50,7 +51,8 @@ def _decorrelated_ratios(run: Rebounds, longest: float) -> np.ndarray:
     """A real e rises as the ball slows. Forecasts need the fast bounces', so those count most."""
     energy = (run.flights / longest) ** 2
     noise, basis = np.linalg.eigh(run.covariance[:, 0, :, 0] * np.outer(energy, energy))
-    return np.array([np.maximum(noise, 0), (energy * run.values[:, 0]) @ basis, energy @ basis])
+    columns = energy * np.array([np.ones(len(energy)), run.values[:, 0], run.bias])
+    return np.vstack([np.maximum(noise, 0), columns @ basis])
 
 
 def _log10_kappa(runs: list[Rebounds]) -> Estimate:

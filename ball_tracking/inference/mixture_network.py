@@ -108,7 +108,7 @@ def cache_folder() -> Path:
 def trained(
     name: str, settings: object, steps: int, simulate: Callable[[], tuple[np.ndarray, np.ndarray]]
 ) -> MixtureNetwork:
-    """The network for these settings: from the cache, or else trained on `simulate()` and stored."""
+    """The network for these settings: from the cache, or trained on `simulate()` and stored."""
     key = repr((FORMAT_VERSION, COMPONENTS, WIDTH, BATCH, steps, settings)).encode()
     path = cache_folder() / f"{name}-{hashlib.sha256(key).hexdigest()[:12]}.npz"
     with suppress(OSError, ValueError, KeyError, EOFError, RuntimeError, BadZipFile):

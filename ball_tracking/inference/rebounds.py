@@ -27,6 +27,7 @@ class Rebounds:
     covariance: np.ndarray  # (n, 3, n, 3): neighbours share bounces, and so share their errors
     elevation: np.ndarray  # rad, of the mirrored direction
     flights: np.ndarray  # s, the one before each rebound
+    bias: np.ndarray  # what has been taken off each log speed ratio
     located: bool
 
     @classmethod
@@ -39,13 +40,15 @@ class Rebounds:
         values, elevation = _measure(impacts)
         nudged, _ = _measure(impacts + NUDGE * np.eye(impacts.size).reshape(-1, *impacts.shape))
         jacobian = (nudged - values).reshape(impacts.size, -1) / NUDGE
+        bias = np.diff(_speed_bias(run, impacts))
+        values[:, 0] -= bias
         noise = block_diag(*(bounce.impact_covariance for bounce in run))
         covariance = (jacobian.T @ noise @ jacobian).reshape(values.shape * 2)
-        return cls(values, covariance, elevation, np.diff(impacts[:-1, 0]), located)
+        return cls(values, covariance, elevation, np.diff(impacts[:-1, 0]), bias, located)
 
     def only(self, kept: np.ndarray) -> "Rebounds":
-        values, covariance = self.values[kept], self.covariance[kept][:, :, kept]
-        return Rebounds(values, covariance, self.elevation[kept], self.flights[kept], self.located)
+        rest = self.elevation[kept], self.flights[kept], self.bias[kept]
+        return Rebounds(self.values[kept], self.covariance[kept][:, :, kept], *rest, self.located)
 
 
 def _measure(impacts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -60,6 +63,14 @@ def _measure(impacts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     chord = turned[..., :2] * np.sqrt(2 / (1 - turned[..., 2:]))
     log_ratio = np.diff(np.log(speed), axis=-2)
     return np.concatenate([log_ratio, chord], axis=-1), np.arcsin(mirrored[..., 2])
+
+
+def _speed_bias(run: Run, impacts: np.ndarray) -> np.ndarray:
+    """Sideways noise can only add to a flight's log speed, which shows after a hundred drops."""
+    variance = np.array([np.trace(bounce.impact_covariance[1:, 1:]) for bounce in run])
+    squares = takeoff_velocity(impacts[:-1], impacts[1:]) ** 2
+    sideways = (variance[:-1] + variance[1:]) / 2 / np.diff(impacts[:, 0]) ** 2
+    return sideways * squares[:, 2] / (2 * squares.sum(axis=1) ** 2)
 
 
 def without_outliers(runs: list[Rebounds]) -> list[Rebounds]:

@@ -75,7 +75,7 @@ class Reporter(CellNode):
         self._score["in_play"] += message.in_play
         self._score["successes"] += success
         record = {key: getattr(message, key) for key in ("in_play", "success", "miss_distance")}
-        gap = f" by {message.miss_distance * 1e3:.0f} mm" if message.miss_distance > 0 else ""
+        gap = f" by {message.miss_distance * 1e3:.1f} mm" if message.miss_distance > 0 else ""
         outcome = ("hit" if message.success else f"miss{gap}") + " (out of play)" * (
             not message.in_play
         )

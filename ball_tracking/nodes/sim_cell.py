@@ -1,4 +1,4 @@
-"""The simulated cell: tosses balls, renders their sound, moves the simulated arm, judges contact."""
+"""The simulated cell: tosses balls, renders their sound, moves the arm, judges contact."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The simulated arm, seen from arm_control: setpoints go to sim_cell, and joint states come back."""
+"""The simulated arm, seen from arm_control: setpoints go to sim_cell, joint states come back."""
 
 from typing import Any
 
