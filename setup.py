@@ -74,7 +74,16 @@ setup(
         # An extra, so that these wheels never shadow a lab's own ROS.
         "ros": ROS + ROS_BUILD_TOOLS,
         "colcon": COLCON,
-        "dev": ["hypothesis", "import-linter", "mypy", "psutil", "pytest", "ruff", "types-PyYAML"],
+        "dev": [
+            "hypothesis",
+            "import-linter",
+            "mypy",
+            "psutil",
+            "pytest",
+            "pytest-timeout",
+            "ruff",
+            "types-PyYAML",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -2,12 +2,10 @@
 
 import io
 from contextlib import redirect_stdout
-from itertools import pairwise
 
 import numpy as np
 import pinocchio as pin
 from pyroboplan.ik.differential_ik import DifferentialIk, DifferentialIkOptions
-from pyroboplan.planning.path_shortcutting import shortcut_path
 from pyroboplan.planning.rrt import RRTPlanner, RRTPlannerOptions
 
 from ball_tracking.arm.description import TOOL_FRAME, base_in_table
@@ -19,7 +17,7 @@ from ball_tracking.cell.errors import CellError
 READY = np.array([0.0, -1.2, 1.9, -0.7, np.pi / 2, 0.0])
 SAME_POSTURE = 2.0  # rad from home on any joint
 DETOUR = 0.6  # rad beyond the start and the goal that the planner may use
-PLANNING_TIME = 3.0  # s
+PLANNING_TIME = 5.0  # s
 
 
 class Planner:
@@ -48,10 +46,20 @@ class Planner:
             return [self.home]
         # The wide berth leaves room between the planner's checks; a tight start has none.
         for berth in (0.015, 0.0):
-            path = self._search(start, berth)
-            if path and all(self._clear(*leg) for leg in pairwise(path)):
-                return path[1:]
+            if path := self._shorten(self._search(start, berth) or []):
+                return path
         return None
+
+    def _shorten(self, path: list[np.ndarray]) -> list[np.ndarray] | None:
+        """From each waypoint to the furthest that is in clear line; None if none is."""
+        reached, waypoints = 0, []
+        while reached < len(path) - 1:
+            ahead = range(len(path) - 1, reached, -1)
+            reached = next((n for n in ahead if self._clear(path[reached], path[n])), 0)
+            if not reached:
+                return None
+            waypoints.append(path[reached])
+        return waypoints
 
     def _solve(
         self, position: np.ndarray, normal: np.ndarray, seed: np.ndarray, rotation: np.ndarray
@@ -91,7 +99,7 @@ class Planner:
         shapes = furnish(cell, model, arm.links, cell.robot.clearance + berth)
         fence(cell, model, shapes, berth)
         options = RRTPlannerOptions(
-            max_step_size=0.01,
+            max_step_size=0.02,
             max_connection_dist=0.25,
             rrt_connect=True,
             bidirectional_rrt=True,
@@ -99,5 +107,4 @@ class Planner:
             rng_seed=0,
         )
         with redirect_stdout(io.StringIO()):  # pyroboplan prints as it goes
-            path = RRTPlanner(model, shapes, options).plan(start, self.home)
-        return shortcut_path(model, shapes, path, 20, 0.01) if path else None
+            return RRTPlanner(model, shapes, options).plan(start, self.home)

@@ -104,16 +104,17 @@ def _pair_up(taps: list[Clip], table: Table) -> tuple[list[Clip], np.ndarray]:
 
 
 def _touch(address: str, points: np.ndarray) -> np.ndarray:
-    from ball_tracking.devices.ur.readings import Readings
+    from ball_tracking.devices.ur.snapshot import take_snapshot
 
-    readings, joints = Readings(address), []
+    take_snapshot(address)  # a wrong address should show before the first touch
+    joints = []
     for point in points:
         note(f"In freedrive, put the centre of the tool's face on {point.tolist()}; press Enter.")
         try:
             input()
         except EOFError:
             raise BallTrackingError("input ended before every point was touched") from None
-        joints.append(readings.read().position)
+        joints.append(take_snapshot(address).reading.position)
         note(f"joints {joints[-1].round(5).tolist()}")  # so that a failed fit loses no touch
     return np.array(joints)
 

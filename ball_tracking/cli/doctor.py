@@ -2,43 +2,42 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from ball_tracking.cell.errors import BallTrackingError
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.cli.output import say
 from ball_tracking.devices.sound_card import describe_devices
+from ball_tracking.devices.ur.snapshot import take_snapshot
 from ball_tracking.experiments import checkup
 
 
 def run(options: Namespace) -> int:
     """Exits 1 if any check fails."""
-    cell = load_cell(options.cell)
+    cell, failed = load_cell(options.cell), []
 
     def check(name: str, look: Callable[[], str], passed: str = "ok") -> bool:
         try:
             status, finding = passed, look()
         except BallTrackingError as error:
             status, finding = "failed", str(error)
+            failed.append(name)
         record = {"check": name, "status": status, "message": finding}
         say(options, record, f"{status:8}{name:13}{finding}")
         return status != "failed"
 
-    results = [
-        check("layout", partial(checkup.layout, cell)),
-        check("reach", partial(checkup.reach, cell)),
-    ]
+    check("layout", partial(checkup.layout, cell))
+    check("reach", partial(checkup.reach, cell))
     if options.audio:
-        listen = partial(checkup.microphones, cell, options.audio.removeprefix("device:"))
-        results.append(check("microphones", listen))
+        check(
+            "microphones", partial(checkup.microphones, cell, options.audio.removeprefix("device:"))
+        )
     else:
         check("microphones", lambda: f"give --audio device:NAME; {describe_devices()}", "skipped")
+    robot = cache(partial(take_snapshot, options.robot_ip))
     if not options.robot_ip:
         check("controller", lambda: "give --robot-ip ADDRESS", "skipped")
-    for look in (checkup.controller, checkup.kinematics, checkup.start_pose) * bool(
-        options.robot_ip
-    ):
-        results.append(
-            check(look.__name__.replace("_", " "), partial(look, cell, options.robot_ip))
-        )
-    return 0 if all(results) else 1
+    elif check("connection", lambda: f"a {robot().controller.model} controller answers"):
+        for look in (checkup.controller, checkup.kinematics, checkup.start_pose):
+            check(look.__name__.replace("_", " "), partial(look, cell, robot()))
+    return 1 if failed else 0

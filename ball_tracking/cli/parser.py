@@ -35,6 +35,8 @@ def build_parser() -> ArgumentParser:
     _cell(doctor)
     doctor.add_argument("--audio", metavar="device:NAME", help="the sound card to check")
     doctor.add_argument("--robot-ip", help="the controller to check")
+    bench = _command(commands, "bench", "bench", "time the product on this machine")
+    bench.add_argument("rows", nargs="*", help="only the rows whose names start with these")
     _command(commands, "train", "train", "train the networks now, not on first use")
     return parser
 

@@ -8,8 +8,7 @@ from ball_tracking.arm.planning import Planner
 from ball_tracking.cell.errors import CellError, DeviceError
 from ball_tracking.cell.schema import Cell
 from ball_tracking.devices.sound_card import SoundCard
-from ball_tracking.devices.ur.dashboard import identify
-from ball_tracking.devices.ur.readings import Reading, Readings
+from ball_tracking.devices.ur.snapshot import Snapshot
 from ball_tracking.hearing.array import MicrophoneArray
 from ball_tracking.hearing.levels import LevelMeter
 from ball_tracking.tasks.tracking.paddle import Paddle
@@ -60,21 +59,18 @@ def microphones(cell: Cell, name: str) -> str:
     return "background " + ", ".join(f"{level:.0f}" for level in 20 * np.log10(meter.rms)) + " dBFS"
 
 
-def controller(cell: Cell, address: str) -> str:
-    reading, _ = _look(address)
-    identity = identify(address)
-    busy = "a program is running; stop it on the pendant" if reading.playing else None
-    if problem := identity.problem(cell) or reading.problem or busy:
+def controller(cell: Cell, robot: Snapshot) -> str:
+    busy = "a program is running; stop it on the pendant" if robot.reading.playing else None
+    if problem := robot.controller.problem(cell) or robot.reading.problem or busy:
         raise DeviceError(problem)
-    return f"PolyScope {identity.version}, running, slider at 100%"
+    return f"PolyScope {robot.controller.version}, running, slider at 100%"
 
 
-def kinematics(cell: Cell, address: str) -> str:
+def kinematics(cell: Cell, robot: Snapshot) -> str:
     """The pendant's TCP may be at the flange or at the tool's face."""
-    reading, tcp = _look(address)
-    face = base_in_table(cell).actInv(Kinematics(cell).tool_pose(reading.position))
+    face = base_in_table(cell).actInv(Kinematics(cell).tool_pose(robot.reading.position))
     places = (face.translation, face.act(-np.array(cell.tool.offset)))
-    error = min(np.linalg.norm(place - tcp[:3]) for place in places)
+    error = min(np.linalg.norm(place - robot.tcp_pose[:3]) for place in places)
     if error > KINEMATICS_ERROR:
         raise DeviceError(
             f"our pose of the tool is {error * 1e3:.1f} mm from the controller's; set the "
@@ -83,17 +79,9 @@ def kinematics(cell: Cell, address: str) -> str:
     return f"our pose of the tool is within {error * 1e3:.1f} mm of the controller's"
 
 
-def start_pose(cell: Cell, address: str) -> str:
-    arm, position = Kinematics(cell), _look(address)[0].position
+def start_pose(cell: Cell, robot: Snapshot) -> str:
+    arm, position = Kinematics(cell), robot.reading.position
     problem = arm.violation(position)
     if problem or Planner(arm).way_home(position) is None:
         raise DeviceError(f"{problem or 'there is no way home'}; move the arm with the pendant")
     return "the arm is inside the workspace, with a clear way home"
-
-
-def _look(address: str) -> tuple[Reading, np.ndarray]:
-    readings = Readings(address)
-    try:
-        return readings.read(), readings.tcp_pose
-    finally:
-        readings.close()

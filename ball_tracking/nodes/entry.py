@@ -57,6 +57,7 @@ def _spin(name: str) -> None:
         finally:
             gc.unfreeze()
             node.close()
+            executor.shutdown()
             node.destroy_node()
     finally:
         rclpy.shutdown()

@@ -70,9 +70,6 @@ class Readings:
             np.array(rtde.getActualQ()), np.array(rtde.getActualQd()), playing, self._problem()
         )
 
-    def close(self) -> None:
-        self._rtde.disconnect()
-
     def _problem(self) -> str | None:
         safety = self._rtde.getSafetyStatusBits()
         if safety & EMERGENCY_STOP:

@@ -1,0 +1,46 @@
+"""One look at a controller, taken from another process.
+
+ur_rtde can wait for ever on a peer that says nothing, deaf to Ctrl-C, and it prints to stdout.
+"""
+
+import pickle
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from ball_tracking.cell.errors import DeviceError
+from ball_tracking.devices.ur.dashboard import Controller, identify
+from ball_tracking.devices.ur.readings import Reading, Readings
+
+TIMEOUT = 8.0  # s
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    controller: Controller
+    reading: Reading
+    tcp_pose: np.ndarray
+
+
+def take_snapshot(address: str) -> Snapshot:
+    script = f"from {__name__} import _report; _report()"
+    try:
+        done = subprocess.run(
+            [sys.executable, "-c", script, address], capture_output=True, timeout=TIMEOUT
+        )
+    except subprocess.TimeoutExpired:
+        raise DeviceError(f"{address} connects but says nothing; check robot_ip") from None
+    if done.returncode:
+        raise DeviceError(done.stderr.decode().strip().rpartition("\n")[2])
+    return pickle.loads(bytes.fromhex(done.stdout.split()[-1].decode()))
+
+
+def _report() -> None:
+    try:
+        readings = Readings(sys.argv[1])
+        snapshot = Snapshot(identify(sys.argv[1]), readings.read(), readings.tcp_pose)
+    except DeviceError as error:
+        sys.exit(str(error))
+    print(pickle.dumps(snapshot).hex())

@@ -1,0 +1,80 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.arm.planning import Planner
+from ball_tracking.cell.schema import load_cell
+from ball_tracking.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_folders(tmp_path_factory):
+    """Networks are trained afresh, and nothing is left in the user's home."""
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["ROS_LOG_DIR"] = str(tmp_path_factory.mktemp("log"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(__file__).parents[2] / "shared/data"
+    if not folder.is_dir():
+        pytest.skip("the recordings in ../shared/data are not here")
+    return folder
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(7)
+
+
+@pytest.fixture(scope="session")
+def cell():
+    return load_cell()
+
+
+@pytest.fixture(scope="session")
+def arm(cell):
+    return Kinematics(cell)
+
+
+@pytest.fixture(scope="session")
+def planner(arm):
+    return Planner(arm)
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command with --json, and gives its records."""
+
+    def run(*words, status=0):
+        assert main([*map(str, words), "--json"]) == status
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return run
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Runs a command that must be refused, and gives its message."""
+
+    def refusal(*words):
+        assert main(list(map(str, words))) == 2
+        printed = capsys.readouterr()
+        assert printed.out == ""
+        return printed.err
+
+    return refusal
