@@ -107,7 +107,6 @@ class MotionGenerator:
     def _plan_next(self) -> _Cursor | None:
         request = self._request(self._state)
         request.target_position = self._waypoints[0].tolist()
-        request.synchronization = Synchronization.Phase  # from rest, a straight joint move
         if len(self._waypoints) == 1:
             limit = self._max_velocity
             request.target_velocity = np.clip(self._final_velocity, -limit, limit).tolist()
@@ -118,7 +117,6 @@ class MotionGenerator:
         """The way to rest after one more stride of `plan`, if all of that is allowed."""
         request = self._request(plan.state(STRIDE))
         request.control_interface = ControlInterface.Velocity
-        request.synchronization = Synchronization.No
         brake = self._solve(request)
         if brake is None:
             return None
@@ -142,6 +140,7 @@ class MotionGenerator:
         position, velocity, acceleration = state.tolist()
         request.current_position, request.current_velocity = position, velocity
         request.current_acceleration = acceleration
+        request.synchronization = Synchronization.Phase  # in a straight line, where that can be
         request.max_velocity = self._max_velocity.tolist()
         request.max_acceleration = self._max_acceleration.tolist()
         request.max_jerk = (self._max_acceleration / ACCELERATION_RAMP).tolist()
