@@ -40,7 +40,7 @@ system:
 	@[ -n "$(PYTHON)" ] || { echo "Python 3.11 to 3.13 is needed: make PYTHON=/path/to/it"; exit 1; }
 	@echo "Installing the Python packages and ROS 2 into .venv; this takes a few minutes."
 	[ -x $(BIN)/pip ] || $(PYTHON) -m venv .venv
-	$(PIP) setuptools --editable '.[ros,colcon,dev]'
+	$(PIP) setuptools --editable '.[ros,colcon,rl,dev]'
 	@touch $@
 
 .venv/.messages: .venv/.packages $(wildcard ball_tracking_msgs/*.* ball_tracking_msgs/msg/*)

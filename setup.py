@@ -60,10 +60,13 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
         (f"share/{NAME}/config", glob("config/*.yaml")),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
+        (f"share/{NAME}/models", glob("models/*.npz")),
         (f"share/{NAME}/urdf", glob("urdf/*.urdf")),
     ],
     install_requires=[
         "matplotlib",
+        "mujoco<3.12",
+        "numba",
         "numpy",
         "pin",
         "pydantic>=2",
@@ -82,6 +85,7 @@ setup(
         # An extra, so that these wheels never shadow a lab's own ROS.
         "ros": ROS + ROS_BUILD_TOOLS,
         "colcon": COLCON,
+        "rl": ["gymnasium-robotics", "stable-baselines3"],
         "dev": [
             "hypothesis",
             "import-linter",

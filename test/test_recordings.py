@@ -151,7 +151,7 @@ def test_bad_audio_is_refused(refusal, rng, tmp_path):
     mono = write_audio(tmp_path / "mono.wav", phone_recording(rng))
     assert "check the path" in refusal("locate", tmp_path / "absent.wav")
     assert "save it as WAV or FLAC" in refusal("locate", tmp_path / "notes.wav")
-    assert "channel 2" in refusal("locate", mono, "--cell", resource("config/simulated.yaml"))
+    assert "channel 2" in refusal("locate", mono, "--cell", resource("config/tracking.yaml"))
     assert "exists already" in refusal("infer", mono, "--save", tmp_path / "notes.wav")
     assert (tmp_path / "notes.wav").read_text() == "not sound"
 

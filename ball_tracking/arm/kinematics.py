@@ -23,7 +23,9 @@ class Kinematics:
         for request in self._contacts.collisionRequests:
             request.enable_contact = False
             request.distance_upper_bound = 0.0  # so that a distant pair is dismissed at once
-        self._low, self._high = np.array(cell.workspace.low), np.array(cell.workspace.high)
+        # Plain floats: NumPy's overhead on six numbers would double the cost of a check.
+        self._ranges = list(zip(JOINT_NAMES, self.lower.tolist(), self.upper.tolist(), strict=True))
+        self._low, self._high = cell.workspace.low, cell.workspace.high
 
     def tool_pose(self, q: np.ndarray) -> pin.SE3:
         pin.forwardKinematics(self.model, self._data, q)
@@ -35,13 +37,14 @@ class Kinematics:
         return pin.computeFrameJacobian(self.model, self._data, q, self._tool, frame)
 
     def in_workspace(self, position: np.ndarray) -> bool:
-        return bool(((self._low <= position) & (position <= self._high)).all())
+        (x, y, z), low, high = position.tolist(), self._low, self._high
+        return low[0] <= x <= high[0] and low[1] <= y <= high[1] and low[2] <= z <= high[2]
 
     def violation(self, q: np.ndarray) -> str | None:
         """Why the arm may not be at `q`, if it may not."""
-        within = (self.lower <= q) & (q <= self.upper)
-        if not within.all():
-            return f"{JOINT_NAMES[within.argmin()]} is past its limit"
+        for angle, (name, lower, upper) in zip(q.tolist(), self._ranges, strict=True):
+            if not lower <= angle <= upper:
+                return f"{name} is past its limit"
         if pin.computeCollisions(self.model, self._data, self._shapes, self._contacts, q, True):
             hits = (result.isCollision() for result in self._contacts.collisionResults)
             pair = self._shapes.collisionPairs[next(i for i, hit in enumerate(hits) if hit)]
@@ -56,5 +59,5 @@ class Kinematics:
     def levers(self) -> np.ndarray:
         """The furthest (m) that any part of the arm can be from each joint's axis."""
         links = [np.linalg.norm(p.translation) for p in list(self.model.jointPlacements)[2:]]
-        tool = np.linalg.norm(self.cell.tool.offset) + self.cell.tool.radius
+        tool = np.linalg.norm(self.cell.tool.offset) + 1.5 * self.cell.tool.radius
         return np.cumsum([*links, tool][::-1])[::-1]

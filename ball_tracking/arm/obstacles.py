@@ -1,6 +1,6 @@
 """Adds the tool, the table and the microphones to the arm's collision shapes."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import coal
 import numpy as np
@@ -10,6 +10,8 @@ from ball_tracking.arm.description import TOOL_FRAME
 from ball_tracking.cell.schema import Cell
 
 PADDLE_THICKNESS = 0.01  # m
+BOX_WALL = 0.004  # m
+CUSHION_WIDTH = 0.04  # m
 STEM_RADIUS = 0.015  # m
 TABLE_DEPTH = 0.75  # m: taken as solid down to the floor
 WALL = 2.0  # m
@@ -21,9 +23,7 @@ def furnish(
     """Every shape and the pairs to check, with the obstacles grown by `clearance` (m)."""
     shapes = links.copy()
     face = model.frames[model.getFrameId(TOOL_FRAME)].placement
-    disc = coal.Cylinder(cell.tool.radius, PADDLE_THICKNESS)
-    _add(shapes, "paddle", disc, face * _at(0, 0, -PADDLE_THICKNESS / 2), joint=6)
-    _add_stem(shapes, face, np.array(cell.tool.offset))
+    _add_tool(cell, shapes, face, clearance)
     joints = [shape.parentJoint for shape in shapes.geometryObjects]
     for first, second in combinations(range(len(joints)), 2):
         low, high = sorted((joints[first], joints[second]))
@@ -33,6 +33,7 @@ def furnish(
 
     table = coal.Box(*(np.array([*cell.table.size, TABLE_DEPTH]) + 2 * clearance))
     obstacles = [_add(shapes, "the table", table, _at(0, 0, -TABLE_DEPTH / 2))]
+    obstacles += _add_cushions(cell, shapes, clearance)
     for microphone in cell.microphones:
         body = coal.Sphere(microphone.radius + clearance)
         name = f"microphone {microphone.channel}"
@@ -55,6 +56,30 @@ def fence(cell: Cell, model: pin.Model, shapes: pin.GeometryModel, margin: float
             size = np.where(np.arange(3) == axis, WALL, high - low + WALL)
             wall = _add(shapes, f"wall {axis} {outside}", coal.Box(*size), _at(*position))
             shapes.addCollisionPair(pin.CollisionPair(centre, wall))
+
+
+def _add_tool(cell: Cell, shapes: pin.GeometryModel, face: pin.SE3, clearance: float) -> None:
+    if cell.tool.kind == "box":
+        # Its rim is there to touch the table, so it stops short by what the table has grown.
+        side, depth = 2 * (cell.tool.radius + BOX_WALL), cell.tool.offset[2] - clearance
+        box = coal.Box(side, side, depth)
+        _add(shapes, "box", box, face * _at(0, 0, -clearance - depth / 2), joint=6)
+        return
+    disc = coal.Cylinder(cell.tool.radius, PADDLE_THICKNESS)
+    _add(shapes, "paddle", disc, face * _at(0, 0, -PADDLE_THICKNESS / 2), joint=6)
+    _add_stem(shapes, face, np.array(cell.tool.offset))
+
+
+def _add_cushions(cell: Cell, shapes: pin.GeometryModel, clearance: float) -> list[int]:
+    added: list[int] = []
+    for axis, side in product((0, 1), (-1, 1)) if cell.table.cushion_height else ():
+        size = np.array([*(2 * cell.half_table + 2 * CUSHION_WIDTH), 2 * cell.table.cushion_height])
+        size[axis] = CUSHION_WIDTH
+        centre = np.eye(3)[axis] * side * (cell.half_table[axis] + CUSHION_WIDTH / 2)
+        added.append(
+            _add(shapes, f"cushion {len(added)}", coal.Box(*size + 2 * clearance), _at(*centre))
+        )
+    return added
 
 
 def _add_stem(shapes: pin.GeometryModel, face: pin.SE3, offset: np.ndarray) -> None:

@@ -14,7 +14,10 @@ from ball_tracking.arm.obstacles import fence, furnish
 from ball_tracking.cell.errors import CellError
 
 # Elbow up and wrist above the tool, which keeps both away from the table.
-READY = np.array([0.0, -1.2, 1.9, -0.7, np.pi / 2, 0.0])
+READY = {
+    "paddle": np.array([0.0, -1.2, 1.9, -0.7, np.pi / 2, 0.0]),
+    "box": np.array([0.0, -1.4, 1.8, -0.4 - np.pi / 2, -np.pi / 2, 0.0]),
+}
 SAME_POSTURE = 2.0  # rad from home on any joint
 DETOUR = 0.6  # rad beyond the start and the goal that the planner may use
 PLANNING_TIME = 5.0  # s
@@ -73,16 +76,19 @@ class Planner:
 
     def _find_home(self) -> np.ndarray:
         cell = self._kinematics.cell
-        position = np.array([cell.plane_x, *cell.tracking.home])
+        position = cell.home
         x, y, _ = base_in_table(cell).actInv(position)
-        seed = READY + np.eye(6)[0] * np.arctan2(-y, -x)
+        seed = READY[cell.tool.kind] + np.eye(6)[0] * np.arctan2(-y, -x)
         rotation = self._kinematics.tool_pose(seed).rotation
-        home = self._solve(position, np.array([-1.0, 0.0, 0.0]), seed, rotation)
+        if cell.tool.kind == "box":  # its sides run along the table's
+            yaw = np.arctan2(rotation[1, 0], rotation[0, 0])
+            rotation = pin.rpy.rpyToMatrix(np.pi, 0.0, np.round(yaw / (np.pi / 2)) * np.pi / 2)
+        home = self._solve(position, cell.facing, seed, rotation)
         problem = "it is out of reach" if home is None else self._kinematics.violation(home)
         if home is None or problem:
             raise CellError(
                 f"the arm cannot stand at home, {position.round(3).tolist()}: {problem}; "
-                "correct robot.base_position, robot.workspace or tracking.home"
+                "correct robot.base_position, robot.workspace or robot.home"
             )
         return home
 

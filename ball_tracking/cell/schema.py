@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ball_tracking.cell.document import Section, read_document
-from ball_tracking.cell.errors import ChoiceError
+from ball_tracking.cell.errors import CellError, ChoiceError
 from ball_tracking.cell.resources import resource
 from ball_tracking.physics.balls import PRESETS, Ball
 
@@ -37,6 +37,27 @@ Point = tuple[Metres, Metres, Metres]
 
 class Table(Section):
     size: tuple[Length, Length] = (0.55, 0.55)
+    cushion_height: Metres = Field(default=0.0, ge=0.0)
+    pockets: tuple[tuple[Metres, Metres], ...] = ()
+    pocket_radius: Length = 0.05
+
+
+class Camera(Section):
+    """Whatever sees the ball's position. The pose is that of `frame` in the table frame."""
+
+    frame: str = TABLE_FRAME
+    position: Point = (0.0, 0.0, 0.0)
+    rpy: tuple[Radians, Radians, Radians] = (0.0, 0.0, 0.0)
+    noise: float = Field(default=0.002, ge=1e-4, le=0.5)
+    delay: float = Field(default=0.0, ge=0.0, le=0.2)
+
+    def to_table(self, points: np.ndarray) -> np.ndarray:
+        """Points (..., 3) of the camera's frame, in the table's."""
+        for axis, angle in enumerate(self.rpy):
+            across = np.cross(np.eye(3)[axis], points) if angle else 0.0
+            along = points * np.eye(3)[axis]
+            points = along + (points - along) * np.cos(angle) + across * np.sin(angle)
+        return points + self.position
 
 
 class Microphone(Section):
@@ -81,6 +102,7 @@ class Robot(Section):
     urdf: Path | None = None
     base_position: Point | None = None
     base_rpy: tuple[Radians, Radians, Radians] = (0.0, 0.0, 0.0)
+    home: Point | None = None
     workspace: Workspace | None = None
     clearance: float = Field(default=0.005, ge=0.005, le=0.2)
     speed_fraction: float = Field(default=0.25, ge=0.01, le=1.0)
@@ -95,6 +117,9 @@ class Robot(Section):
 
 
 class Tool(Section):
+    """A paddle faces the table from the side; a box is open toward it from above."""
+
+    kind: Literal["paddle", "box"] = "paddle"
     offset: Point = (0.0, 0.0, 0.15)
     radius: Length = 0.057
 
@@ -102,7 +127,6 @@ class Tool(Section):
 class Tracking(Section):
     plane_x: Metres | None = None
     half_width: Length = 0.30
-    home: tuple[Metres, Metres] = (0.0, 0.12)
 
 
 class Room(Section):
@@ -127,6 +151,7 @@ class Cell(Section):
         Microphone(channel=2, position=(0.0, 0.32, 0.076)),
     )
     audio: Audio = Audio()
+    camera: Camera = Camera()
     ball: BallSection = BallSection()
     robot: Robot = Robot()
     tool: Tool = Tool()
@@ -136,6 +161,8 @@ class Cell(Section):
     @field_validator("microphones")
     @classmethod
     def _can_locate(cls, microphones: tuple[Microphone, ...]) -> tuple[Microphone, ...]:
+        if not microphones:
+            return ()  # a cell that only sees
         if not 3 <= len(microphones) <= 16:
             raise ValueError(f"there are {len(microphones)}; list 3 to 16")
         channels = [microphone.channel for microphone in microphones]
@@ -158,12 +185,19 @@ class Cell(Section):
         return self.speed_of_sound or 331.3 * float(np.sqrt(1 + self.air_temperature / 273.15))
 
     @property
+    def array(self) -> tuple[Microphone, ...]:
+        """The microphones, for whatever cannot do without them."""
+        if not self.microphones:
+            raise CellError("the cell has no microphones to hear with; list 3 to 16")
+        return self.microphones
+
+    @property
     def channels(self) -> list[int]:
-        return [microphone.channel for microphone in self.microphones]
+        return [microphone.channel for microphone in self.array]
 
     @property
     def microphone_positions(self) -> np.ndarray:
-        return np.array([microphone.position for microphone in self.microphones])
+        return np.array([microphone.position for microphone in self.array])
 
     @property
     def half_table(self) -> np.ndarray:
@@ -186,11 +220,27 @@ class Cell(Section):
 
     @property
     def base_position(self) -> tuple[float, float, float]:
+        if self.tool.kind == "box":
+            return self.robot.base_position or (0.0, -self.table.size[1] / 2 - 0.13, 0.08)
         return self.robot.base_position or (self.plane_x + 0.85, 0.0, 0.0)
+
+    @property
+    def home(self) -> np.ndarray:
+        """Where the centre of the tool's face waits."""
+        usual = (0.0, 0.0, 0.15) if self.tool.kind == "box" else (self.plane_x, 0.0, 0.12)
+        return np.array(self.robot.home or usual)
+
+    @property
+    def facing(self) -> np.ndarray:
+        """The normal of the tool's face at home."""
+        return np.array((0.0, 0.0, -1.0) if self.tool.kind == "box" else (-1.0, 0.0, 0.0))
 
     @property
     def workspace(self) -> Workspace:
         """The box that the tool's centre never leaves."""
+        if self.tool.kind == "box":
+            x, y = self.half_table + 0.05
+            return self.robot.workspace or Workspace(low=(-x, -y, 0.0), high=(x, y, 0.4))
         side = self.tracking.half_width + 0.15
         return self.robot.workspace or Workspace(
             low=(self.plane_x - 0.15, -side, -0.05), high=(self.plane_x + 0.5, side, 0.7)
@@ -203,9 +253,9 @@ def array_width(positions: np.ndarray) -> float:
     return float(np.ptp(centred @ np.linalg.svd(centred)[2][1]))
 
 
-def load_cell(path: Path | str | None = None) -> Cell:
-    """Read a cell file, or the simulated cell's. Paths in it count from its own folder."""
-    path = Path(path) if path else resource("config/simulated.yaml")
+def load_cell(path: Path | str | None = None, task: str = "tracking") -> Cell:
+    """Read a cell file, or else the task's simulated cell. Its paths count from its folder."""
+    path = Path(path) if path else resource(f"config/{task}.yaml")
     cell = read_document(path, Cell)
     for section, key in (("ball", "saved"), ("robot", "urdf")):
         if named := getattr(getattr(cell, section), key):

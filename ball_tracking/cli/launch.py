@@ -11,7 +11,9 @@ from ball_tracking.nodes.launcher import run_graph, use_ros
 def run(options: Namespace) -> int:
     given = dict(setting.split(":=", 1) for setting in options.settings)
     nodes = describe(options.task, given | ({"json": "true"} if options.json else {}))
-    load_cell(str(nodes[0].parameters["cell"]))  # or every node would report the same mistake
+    load_cell(
+        str(nodes[0].parameters["cell"]), options.task
+    )  # or every node would report the same mistake
     use_ros()
     note(f"starting {', '.join(node.name for node in nodes)}; Ctrl-C stops them")
     return run_graph(nodes)

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,12 @@ def build_parser() -> ArgumentParser:
     doctor.add_argument("--robot-ip", help="the controller to check")
     bench = _command(commands, "bench", "bench", "time the product on this machine")
     bench.add_argument("rows", nargs="*", help="only the rows whose names start with these")
-    _command(commands, "train", "train", "train the networks now, not on first use")
+    train = _command(commands, "train", "train", "train networks into the cache")
+    train.add_argument(
+        "models", nargs="?", choices=("tracking", "trapping", "ddpg"), default="tracking"
+    )
+    train.add_argument("--minutes", type=_positive, default=50.0, help="for ddpg; default: 50")
+    _cell(train, "for trapping and ddpg")
     return parser
 
 
@@ -54,12 +60,33 @@ def _recordings(commands: Any) -> None:
     infer.add_argument("--save", type=Path, metavar="FILE", help="keep the posterior as a ball")
     _plot(infer, "the posterior")
 
+    forecast = _command(commands, "forecast", "forecast", "say where each track's ball goes next")
+    forecast.add_argument("tracks", type=Path, help="a CSV of [track,]t,x,y[,z]")
+    _cell(forecast, "without one, a ping-pong ball over an endless table")
+    forecast.add_argument("--horizon", type=_positive, required=True, metavar="S")
+    forecast.add_argument("--step", type=_positive, default=0.05, metavar="S", help="default: 0.05")
+
 
 def _experiments(tasks: Any) -> None:
     tracking = _experiment(tasks, "tracking", "touch tossed balls with a paddle, by ear", 30)
     _task(tracking, TRACKING["method"].choices)
     tracking.add_argument("--ball", choices=BALLS, help="default: the cell's")
     tracking.add_argument("--localizer", choices=TRACKING["localizer"].choices, default="online")
+
+    trapping = _experiment(tasks, "trapping", "drop a box over a rolling ball", 30)
+    _task(trapping, (*ARGUMENTS["trapping"]["method"].choices, "oracle_ik", "oracle_ddpg"))
+    trapping.add_argument(
+        "--speed", type=_amount, nargs="+", default=[1.5], help="m/s at the start"
+    )
+    trapping.add_argument(
+        "--friction", type=_amount, nargs="+", default=[0.1], help="m/s² of slowing"
+    )
+    _plot(trapping, "success against whichever of the two has several values")
+
+    fetch = _experiment(tasks, "fetch", "the trapping add-on on FetchReach with a moving goal", 100)
+    fetch.add_argument(
+        "--speed", type=_amount, nargs="+", default=[0.0, 0.2, 0.4, 0.6, 0.8], help="m/s"
+    )
 
     hearing = _experiment(tasks, "localization", "place taps all over the table", 100)
     hearing.add_argument("--method", choices=TRACKING["localizer"].choices, default="online")
@@ -159,6 +186,19 @@ def _picture(text: str) -> Path:
     if Path(text).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ArgumentTypeError(f"'{text}' does not end in .png, .svg or .pdf")
     return Path(text)
+
+
+def _amount(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) <= 1000:
+            return float(text)
+    raise ArgumentTypeError(f"'{text}' is not a number from 0 to 1000")
+
+
+def _positive(text: str) -> float:
+    if not _amount(text):
+        raise ArgumentTypeError("it must be more than 0")
+    return float(text)
 
 
 def _at_least(least: int) -> Callable[[str], int]:

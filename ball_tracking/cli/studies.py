@@ -1,12 +1,14 @@
 """`ball-tracking experiment NAME`, for the studies that move no arm."""
 
 from argparse import Namespace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ball_tracking.cell.errors import BallTrackingError, FileError
 from ball_tracking.cell.schema import load_cell
+from ball_tracking.cli.extras import require
 from ball_tracking.cli.output import check_outputs, progress, say, tabulate
 from ball_tracking.experiments import plots
 from ball_tracking.experiments.cup import drop_at, success_map
@@ -74,6 +76,19 @@ def ablation(options: Namespace) -> None:
     tabulate(options, [{"trials": options.trials, **errors}], rows)
     if options.plot:
         plots.save_figure(plots.ablation_figure(result), options.plot, options.force)
+
+
+def fetch(options: Namespace) -> None:
+    require("gymnasium_robotics", "rl")
+    from ball_tracking.experiments.fetch import MovingReach
+
+    reach, records = MovingReach(np.random.default_rng([options.seed, 1])), []
+    for speed, method in progress(list(product(options.speed, ("add_on", "pursuit"))), "speeds"):
+        rng = np.random.default_rng(options.seed)
+        successes = sum(reach.run(speed, method == "add_on", rng) for _ in range(options.trials))
+        counts = {"trials": options.trials, "in_play": options.trials, "successes": successes}
+        records.append({"method": method, "speed": speed, **counts})
+    tabulate(options, records, records)
 
 
 def cup(options: Namespace) -> None:

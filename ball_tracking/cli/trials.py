@@ -1,12 +1,14 @@
 """`ball-tracking experiment TASK`, for the tasks that move an arm."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 from ball_tracking.cell.errors import BallTrackingError
 from ball_tracking.cell.schema import load_cell
-from ball_tracking.cli.output import progress, tabulate
+from ball_tracking.cli.output import check_outputs, progress, tabulate
 from ball_tracking.experiments.trials import Experiment, save_trial, summarize
 from ball_tracking.files.output import check_free
 from ball_tracking.physics.balls import PRESETS
@@ -20,22 +22,41 @@ def tracking(options: Namespace) -> None:
     _run(options, lambda m: TrackingExperiment(cell, ball, m, options.localizer, options.seed))
 
 
-def _run(options: Namespace, make: Callable[[str], Experiment]) -> None:
+def trapping(options: Namespace) -> None:
+    from ball_tracking.experiments.trapping import TrappingExperiment
+
+    check_outputs(options, "plot")
+    if min(len(options.speed), len(options.friction)) > 1:
+        raise BallTrackingError("give several values of --speed or of --friction, not of both")
+    cell = load_cell(options.cell, "trapping")
+    settings = [{"speed": s, "friction": f} for s in options.speed for f in options.friction]
+    records = _run(options, partial(TrappingExperiment, cell, seed=options.seed), settings)
+    if options.plot:
+        from ball_tracking.experiments.plots import save_figure, trapping_figure
+
+        swept = "friction" if len(options.friction) > 1 else "speed"
+        save_figure(trapping_figure(records, swept), options.plot, options.force)
+
+
+def _run(
+    options: Namespace, make: Callable[..., Experiment], settings: Sequence[dict] = ({},)
+) -> list[dict]:
     numbers = range(1, options.trials + 1)
-    if options.save and options.method == "all":
-        raise BallTrackingError("--save keeps one method's trials; choose it with --method")
+    runs = list(product(options.methods if options.method == "all" else [options.method], settings))
+    if options.save and len(runs) > 1:
+        raise BallTrackingError("--save keeps one run's trials; give one method and one setting")
     for number in numbers if options.save else ():
         check_free(_trial_path(options.save, number))
-    records, rows = [], []
-    for method in options.methods if options.method == "all" else [options.method]:
-        experiment, trials = make(method), []
+    records = []
+    for method, setting in runs:
+        experiment, trials = make(method, **setting), []
         for number in progress(numbers, method):
             trials.append(experiment.run_trial())
             if options.save:
                 save_trial(trials[-1], _trial_path(options.save, number))
-        records.append({"method": method, **summarize(trials, experiment.causes)})
-        rows.append(_row(records[-1]))
-    tabulate(options, records, rows)
+        records.append({"method": method, **setting, **summarize(trials, experiment.causes)})
+    tabulate(options, records, [_row(record) for record in records])
+    return records
 
 
 def _trial_path(folder: Path, number: int) -> Path:

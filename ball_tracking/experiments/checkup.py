@@ -12,6 +12,7 @@ from ball_tracking.devices.ur.snapshot import Snapshot
 from ball_tracking.hearing.array import MicrophoneArray
 from ball_tracking.hearing.levels import LevelMeter
 from ball_tracking.tasks.tracking.paddle import Paddle
+from ball_tracking.tasks.trapping.box import Box
 
 ARRIVAL_STD = 1e-6  # s: a calibrated array and a hard ball
 WORST_ERROR = 0.01  # m
@@ -20,6 +21,8 @@ KINEMATICS_ERROR = 0.002  # m
 
 
 def layout(cell: Cell) -> str:
+    if not cell.microphones:
+        return "the cell has no microphones"
     array = MicrophoneArray.of(cell)
     points = np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1).T * cell.half_table
     errors = np.array([np.sqrt(np.trace(array.covariance(point, ARRIVAL_STD))) for point in points])
@@ -30,6 +33,12 @@ def layout(cell: Cell) -> str:
 
 
 def reach(cell: Cell) -> str:
+    if cell.tool.kind == "box":
+        box = Box(cell)
+        share = box.allowed(np.mgrid[-1:1:30j, -1:1:30j].reshape(2, -1).T * box.limit).mean()
+        if share < 0.5:
+            raise CellError(f"the box reaches {share:.0%} of the table; move the base closer")
+        return f"the box reaches {share:.0%} of the table"
     arm = Kinematics(cell)
     planner, paddle = Planner(arm), Paddle(cell)
     side = cell.tracking.half_width

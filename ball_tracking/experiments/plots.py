@@ -68,6 +68,26 @@ def ablation_figure(ablation: Ablation) -> Figure:
     return figure
 
 
+def trapping_figure(records: Sequence[Mapping], swept: str) -> Figure:
+    figure = Figure((10, 3.9), layout="constrained")
+    everything, solvable = figure.subplots(1, 2, sharey=True)
+    for method in dict.fromkeys(record["method"] for record in records):
+        rows = [record for record in records if record["method"] == method]
+        x, style = [row[swept] for row in rows], "o--" if "oracle" in method else "o-"
+        everything.plot(x, [row["trapped"] for row in rows], style, label=method)
+        (line,) = solvable.plot(
+            x, [row["successes"] / max(row["in_play"], 1) for row in rows], style
+        )
+        solvable.fill_between(
+            x, *np.array([r["interval"] for r in rows]).T, color=line.get_color(), alpha=0.08
+        )
+    label = {"speed": "starting speed (m/s)", "friction": "rolling friction (m/s²)"}[swept]
+    everything.set(title="all episodes", xlabel=label, ylabel="share trapped", ylim=(-0.02, 1.02))
+    solvable.set(title="solvable episodes, with 95% intervals", xlabel=label)
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
 def cup_figure(chances: cup.CupMap) -> Figure:
     figure = Figure((10, 3.9), layout="constrained")
     axes = figure.subplots()

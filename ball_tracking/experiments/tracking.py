@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from ball_tracking.arm.controller import ArmController
 from ball_tracking.arm.kinematics import Kinematics
-from ball_tracking.arm.motion import MotionGenerator
 from ball_tracking.arm.planning import Planner
-from ball_tracking.arm.target import ArmTarget
 from ball_tracking.cell.schema import Cell
 from ball_tracking.experiments.hearing import hear_drops, listen_until, score_hearing, truth_of
+from ball_tracking.experiments.rig import Rig
 from ball_tracking.experiments.trials import Trial
 from ball_tracking.hearing.listener import Listener
 from ball_tracking.hearing.signals import Bounce
@@ -53,28 +51,22 @@ class TrackingExperiment:
             self._tracker.ball = infer_ball(heard, "bayessim")
 
     def run_trial(self) -> Trial:
-        sound, home = self._sound, self._planner.home
+        sound = self._sound
         toss = Toss.at_the_arm(self._cell, self._ball, sound.now, self._tosses)
         play_impacts(sound, toss.impacts, self._ball.pitch, self._noise)
-        arm = SimulatedArm(toss.start, home)
-        motion = MotionGenerator(self._kinematics, home)
-        controller = ArmController(self._kinematics, self._planner, motion)
+        rig = Rig(self._kinematics, self._planner, toss.start, COMPUTING_TIME)
         period, end = self._cell.robot.period, decided_at(self._cell, toss)
         times = np.arange(toss.start, end + period, period)
         heard: list[Bounce] = []
-        targets: list[ArmTarget] = []
         for now in times:
-            while targets and targets[0].stamp + COMPUTING_TIME <= now + 1e-9:
-                controller.submit(targets.pop(0), now)
-            controller.update()
-            arm.command(now, motion.step())
-            bounces = listen_until(self._listener, sound, now)
-            heard += bounces
-            chosen = [self._tracker.hear(bounce, now) for bounce in bounces]
-            targets += filter(None, [*chosen, self._tracker.tick(now)])
+            rig.run_until(now)
+            for bounce in listen_until(self._listener, sound, now):
+                heard.append(bounce)
+                rig.send(self._tracker.hear(bounce, now))
+            rig.send(self._tracker.tick(now))
         late = listen_until(self._listener, sound, end + 0.05)
         self._rest(heard + late, end + REST)
-        return self._score(toss, arm, times, heard + late)
+        return self._score(toss, rig.joints, times, heard + late)
 
     def _rest(self, heard: list[Bounce], until: float) -> None:
         listen_until(self._listener, self._sound, until)

@@ -19,7 +19,7 @@ class MicrophoneArray:
 
     @classmethod
     def of(cls, cell: Cell) -> Self:
-        delays = np.array([microphone.delay for microphone in cell.microphones])
+        delays = np.array([microphone.delay for microphone in cell.array])
         extent = cell.half_table + EDGE_MARGIN
         return cls(cell.microphone_positions, delays, cell.sound_speed, extent)
 

@@ -1,19 +1,17 @@
 """A mixture density network, its training, and its cache on disk."""
 
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 import torch
 from torch import nn
 
-FORMAT_VERSION = 1
+from ball_tracking.cell.errors import FileError
+from ball_tracking.inference.weights import load_weights, save_weights
+
 COMPONENTS = 5
 WIDTH = 64
 BATCH = 256
@@ -101,26 +99,18 @@ def train(inputs: np.ndarray, outputs: np.ndarray, steps: int) -> MixtureNetwork
     return network
 
 
-def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ball_tracking"
-
-
 def trained(
     name: str, settings: object, steps: int, simulate: Callable[[], tuple[np.ndarray, np.ndarray]]
 ) -> MixtureNetwork:
     """The network for these settings: from the cache, or trained on `simulate()` and stored."""
-    key = repr((FORMAT_VERSION, COMPONENTS, WIDTH, BATCH, steps, settings)).encode()
-    path = cache_folder() / f"{name}-{hashlib.sha256(key).hexdigest()[:12]}.npz"
-    with suppress(OSError, ValueError, KeyError, EOFError, RuntimeError, BadZipFile):
-        with np.load(path, allow_pickle=False) as stored:
-            state = {name: torch.as_tensor(stored[name]) for name in stored}
+    key = repr((COMPONENTS, WIDTH, BATCH, steps, settings)).encode()
+    name = f"{name}-{hashlib.sha256(key).hexdigest()[:12]}"
+    with suppress(FileError):
+        state = {key: torch.as_tensor(array) for key, array in load_weights(name).items()}
         network = MixtureNetwork(state["input_scale"].shape[1], state["output_scale"].shape[1])
         network.load_state_dict(state)
         return network
     network = train(*simulate(), steps)
-    with suppress(OSError):  # with no cache to write to, it is only trained again next time
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            np.savez(file, **{name: part.numpy() for name, part in network.state_dict().items()})
-        Path(file.name).replace(path)
+    with suppress(FileError):  # with no cache to write to, it is only trained again next time
+        save_weights(name, {key: part.numpy() for key, part in network.state_dict().items()})
     return network

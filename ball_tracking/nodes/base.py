@@ -11,6 +11,7 @@ from std_srvs.srv import Trigger
 from ball_tracking.cell.errors import BallTrackingError, ChoiceError
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.nodes import messages
+from ball_tracking.nodes.graph import ARGUMENTS
 from ball_tracking.nodes.topics import DIAGNOSTICS, Topic
 from ball_tracking.physics.balls import PRESETS
 
@@ -19,7 +20,7 @@ STARTING = 30.0  # s that the rest of the graph may take before its absence is a
 SILENT = 1.0  # s
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
-Value = TypeVar("Value", str, int, bool)
+Value = TypeVar("Value", str, int, float, bool)
 
 
 class CellNode(Node):
@@ -28,7 +29,10 @@ class CellNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.finished = False
-        self.cell = load_cell(self.parameter("cell", ""))
+        self.task = self.parameter("task", "tracking")
+        if self.task not in ARGUMENTS:
+            raise ChoiceError("task", self.task, ARGUMENTS)
+        self.cell = load_cell(self.parameter("cell", ""), self.task)
         if preset := self.parameter("ball", ""):
             if preset not in PRESETS:
                 raise ChoiceError("ball", preset, PRESETS)
@@ -36,10 +40,15 @@ class CellNode(Node):
         self.peer_names = [peer for peer in self.parameter("peers", "").split(",") if peer]
         self._inputs: list[Any] = []
         self._streams: dict[str, int] = {}  # heartbeats since each steady input last spoke
-        self._beats = 0
+        self._beats, self._was_ready = 0, False
         self._said: str | None = None
         self._diagnostics = self.publisher(DIAGNOSTICS)
         self.create_timer(HEARTBEAT, self._beat)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the rest of the graph has had time to start."""
+        return self._beats * HEARTBEAT > STARTING or self._was_ready
 
     def now(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9
@@ -51,21 +60,30 @@ class CellNode(Node):
         kind = type(default)
         if kind is str or (isinstance(value, int | float) and value == kind(value) and value >= 0):
             return kind(value)
-        wanted = "true or false" if kind is bool else "a whole number of 0 or more"
+        wanted = (
+            "true or false" if kind is bool else f"a {'whole ' * (kind is int)}number of 0 or more"
+        )
         raise BallTrackingError(f"the parameter {name} is {value!r}; give {wanted}")
 
     def publisher(self, topic: Topic) -> Any:
         return self.create_publisher(topic.type, topic.name, topic.qos)
 
-    def subscribe(self, topic: Topic, handle: Callable[[Any], None], steady: bool = False) -> None:
-        """A `steady` input raises a warning when it falls silent."""
+    def subscribe(
+        self,
+        topic: Topic,
+        handle: Callable[[Any], None],
+        steady: bool = False,
+        required: bool = True,
+    ) -> None:
+        """A `steady` input brings a warning if it falls silent; a `required` one is awaited."""
 
         def noting(message: Any) -> None:
             self._streams[topic.name] = 0
             handle(message)
 
         callback = noting if steady else handle
-        self._inputs.append(self.create_subscription(topic.type, topic.name, callback, topic.qos))
+        subscription = self.create_subscription(topic.type, topic.name, callback, topic.qos)
+        self._inputs += [subscription] * required
         if steady:
             self._streams[topic.name] = -round(STARTING / HEARTBEAT)
 
@@ -101,13 +119,14 @@ class CellNode(Node):
         for name in self._streams:
             self._streams[name] += 1
         silent = [name for name, beats in self._streams.items() if beats * HEARTBEAT > SILENT]
-        silent += self._unheard() if self._beats * HEARTBEAT > STARTING else []
+        silent += self._unheard() if self.settled else []
         level, text = self.health()
         if silent and level != ERROR:
             level, text = WARN, f"nothing is coming on {silent[0]}; is its publisher running?"
         if level != OK and text != self._said:
             self.get_logger().warning(text)
         self._said = text
+        self._was_ready |= self.ready()
         figures = {"ready": self.ready(), **self.figures()}
         status = DiagnosticStatus(
             level=level,

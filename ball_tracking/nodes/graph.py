@@ -5,12 +5,13 @@ Standard library only: `ros2 launch` imports this with the system's Python.
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ball_tracking.cell.errors import BallTrackingError, ChoiceError
 
-Parameters = dict[str, str | int | bool]
+Parameters = dict[str, str | int | float | bool]
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ COMMON = {
     "seed": Argument("0", "seed of the simulator and the forecaster"),
     "json": Argument("false", "print events as JSON Lines", ("false", "true")),
 }
+SEEN = {
+    "positions": Argument("sim", "sim, or a topic of PointStamped or PoseStamped"),
+    "audio": Argument("", "device:NAME, to add heard bounces to what is seen"),
+}
 ARGUMENTS = {
     "tracking": {
         **COMMON,
@@ -47,19 +52,27 @@ ARGUMENTS = {
         "saved_ball": Argument("", "saved ball to start from, in place of the cell's"),
         "save_ball": Argument("", "new file to keep the posterior in"),
     },
+    "trapping": {
+        **COMMON,
+        **SEEN,
+        "method": Argument("best", "trapping method", ("best", "ik", "ddpg", "pursuit")),
+        "speed": Argument("1.5", "m/s at which a simulated ball starts"),
+        "friction": Argument("0.1", "m/s² by which it slows"),
+    },
 }
 
 
 def describe(task: str, given: Mapping[str, str]) -> list[NodeSpec]:
     """The nodes of `task` for these launch arguments."""
     values = _complete(task, given)
-    nodes = [*_tracking(values), *_arm(values)]
+    nodes = [*(_tracking(values) if task == "tracking" else _seen(task, values)), *_arm(values)]
     trials = _whole(values, "trials")
     report: Parameters = {"json": values["json"] == "true", "trials": trials}
     nodes.append(NodeSpec("reporter", report))
     shared: Parameters = {
         "cell": _absolute(values["cell"]),
-        "ball": values["ball"],
+        "task": task,
+        "ball": values.get("ball", ""),
         "peers": ",".join(node.name for node in nodes),
     }
     return [NodeSpec(node.name, shared | node.parameters) for node in nodes]
@@ -79,8 +92,27 @@ def _tracking(values: dict[str, str]) -> list[NodeSpec]:
         NodeSpec("forecaster", {"method": values["method"], "seed": seed}),
     ]
     if "sim" in (audio, values["arm"]):
-        world: Parameters = {"task": "tracking" if audio == "sim" else "", "arm": values["arm"]}
+        world: Parameters = {"balls": audio == "sim", "arm": values["arm"]}
         nodes.append(NodeSpec("sim_cell", world | {"trials": trials, "seed": seed}))
+    return nodes
+
+
+def _seen(task: str, values: dict[str, str]) -> list[NodeSpec]:
+    simulated, audio = values["positions"] == "sim", values["audio"]
+    if _whole(values, "trials") and not simulated:
+        raise BallTrackingError("trials:= counts simulated balls; use it with positions:=sim")
+    if audio and (simulated or not audio.startswith("device:")):
+        raise BallTrackingError(f"{task} hears only audio:=device:NAME, beside positions:=TOPIC")
+    topic = "ball_position" if simulated else values["positions"]
+    nodes = [NodeSpec("microphones", {"audio": audio}), NodeSpec("localizer")] if audio else []
+    nodes.append(NodeSpec("forecaster", {"method": values["method"], "positions": topic}))
+    if simulated or values["arm"] == "sim":
+        world: Parameters = {"balls": simulated, "arm": values["arm"]}
+        world |= {name: _whole(values, name) for name in ("trials", "seed")}
+        world |= {
+            name: _amount(values, name) for name in values.keys() - {*COMMON, *SEEN, "method"}
+        }
+        nodes.append(NodeSpec("sim_cell", world))
     return nodes
 
 
@@ -121,8 +153,15 @@ def _whole(values: dict[str, str], name: str) -> int:
     return int(values[name])
 
 
+def _amount(values: dict[str, str], name: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(values[name]) <= 1000:
+            return round(float(values[name]), 4)
+    raise BallTrackingError(f"{name}:={values[name]} is not a number from 0 to 1000")
+
+
 def _is_recording(audio: str) -> bool:
-    return audio != "sim" and not audio.startswith("device:")
+    return audio not in ("", "sim") and not audio.startswith("device:")
 
 
 def _absolute(path: str) -> str:

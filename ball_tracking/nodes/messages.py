@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point, PointStamped, Vector3
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
@@ -14,6 +14,7 @@ from ball_tracking.arm.joints import JOINT_NAMES
 from ball_tracking.arm.target import ArmTarget
 from ball_tracking.cell.schema import TABLE_FRAME
 from ball_tracking.forecast.crossings import Crossings
+from ball_tracking.forecast.path import Path
 from ball_tracking.hearing.signals import AudioBlock, Bounce
 from ball_tracking.inference.posterior import BallPosterior, Estimate
 from ball_tracking_msgs import msg
@@ -114,7 +115,7 @@ def posterior(message: Any) -> BallPosterior:
     return BallPosterior(e, log10_kappa, message.rebounds, message.outside_prior)
 
 
-def forecast_message(crossings: Crossings, x: float, now: float, track: int) -> Any:
+def crossings_message(crossings: Crossings, x: float, now: float, track: int) -> Any:
     return msg.Forecast(
         header=header(now),
         track=track,
@@ -124,6 +125,21 @@ def forecast_message(crossings: Crossings, x: float, now: float, track: int) -> 
         z=_floats(crossings.points[:, 1]),
         weight=_floats(crossings.weights),
     )
+
+
+def path_message(path: Path, now: float, track: int) -> Any:
+    x, y, z = map(_floats, path.positions.T)
+    time, std = _floats(path.times - now), _floats(path.std)
+    return msg.Forecast(header=header(now), track=track, time=time, x=x, y=y, z=z, std=std)
+
+
+def position_message(t: float, position: np.ndarray) -> Any:
+    return PointStamped(header=header(t), point=_xyz(Point, position))
+
+
+def position(message: Any) -> np.ndarray:
+    """Of a PointStamped or a PoseStamped."""
+    return _vector(message.point if isinstance(message, PointStamped) else message.pose.position)
 
 
 def target_message(target: ArmTarget) -> Any:

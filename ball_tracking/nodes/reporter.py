@@ -26,12 +26,12 @@ class Reporter(CellNode):
         self._ended: float | None = None
         self._ball = BallPosterior()
         self._score = {"trials": 0, "in_play": 0, "successes": 0}
-        self.subscribe(topics.BOUNCES, self._bounce)
-        self.subscribe(topics.BALL_POSTERIOR, self._posterior)
+        hears = self.task == "tracking"
+        self.subscribe(topics.BOUNCES, self._bounce, required=hears)
+        self.subscribe(topics.BALL_POSTERIOR, self._posterior, required=hears)
         self.subscribe(topics.ARM_TARGET, self._target)
-        self.subscribe(topics.BOUNCE_TOTAL, self._recording_over)
-        trials = topics.SIM_TRIALS  # not an input to wait for: a real cell has no referee
-        self.create_subscription(trials.type, trials.name, self._trial, trials.qos)
+        self.subscribe(topics.BOUNCE_TOTAL, self._recording_over, required=hears)
+        self.subscribe(topics.SIM_TRIALS, self._trial, required=self._trials > 0)
         self.create_timer(0.1, self._finish_when_done)
 
     def close(self) -> None:
@@ -90,5 +90,5 @@ class Reporter(CellNode):
 
     def _finish_when_done(self) -> None:
         if self._ended is not None:
-            caught_up = self._inferred >= self._bounces >= self._total
+            caught_up = self.task != "tracking" or self._inferred >= self._bounces >= self._total
             self.finished |= self.now() - self._ended > (LINGER if caught_up else PATIENCE)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from std_msgs.msg import UInt32
@@ -29,6 +30,7 @@ class Topic:
 AUDIO = Topic("audio", AudioBlock, 1000)
 BOUNCES = Topic("bounces", Bounce, 100)
 BOUNCE_TOTAL = Topic("bounce_total", UInt32, 1, latched=True)
+BALL_POSITION = Topic("ball_position", PointStamped, 100)
 BALL_POSTERIOR = Topic("ball_posterior", BallPosterior, 1, latched=True)
 FORECAST = Topic("forecast", Forecast, 5)
 ARM_TARGET = Topic("arm_target", ArmTarget, 20)

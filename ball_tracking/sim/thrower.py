@@ -30,15 +30,15 @@ class Thrower:
         self._sound = Soundscape(cell, self._noise)
         self._toss: Toss | None = None
         self._due = 0.0
-        self.started, self.count = False, 0
+        self._started, self.count = False, 0
 
     def blocks(self, now: float) -> Iterator[AudioBlock]:
         """The blocks that have been completed by `now`. The first call starts the audio."""
         size = self._cell.audio.block_size
         duration = size / self._sound.rate
-        if not self.started:
+        if not self._started:
             # Half a block of slack, so that a timer's jitter never holds one for a whole period.
-            self.started, self._sound.start_time = True, now - duration / 2
+            self._started, self._sound.start_time = True, now - duration / 2
         while self._sound.now + duration <= now:
             yield self._sound.read(size)
 

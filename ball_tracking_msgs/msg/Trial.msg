@@ -4,4 +4,4 @@ std_msgs/Header header  # stamp: the end of the trial
 uint32 number           # from 1
 bool in_play
 bool success
-float64 miss_distance   # m, the least gap between ball and tool; 0 on contact
+float64 miss_distance   # m, the least gap between ball and tool; 0 on contact; NaN if not measured

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ball_tracking.cell.errors import CellError
 from ball_tracking.cell.schema import Cell
 from ball_tracking.forecast.crossings import Crossings
 
@@ -17,8 +18,10 @@ class Paddle:
     """Points are (y, z) in the table frame, in metres."""
 
     def __init__(self, cell: Cell) -> None:
+        if cell.tool.kind != "paddle":
+            raise CellError("tracking needs a paddle; set tool.kind, or use another cell file")
         self.x, self.radius = cell.plane_x, cell.tool.radius
-        self.home = np.array(cell.tracking.home)
+        self.home = cell.home[1:]
         self._touch = self.radius + cell.ball_radius
         self._delay = cell.robot.lag + REACTION
         self._acceleration = LEVER * cell.robot.max_joint_acceleration * cell.robot.speed_fraction

@@ -1,4 +1,4 @@
-# The simulated cell, used when no cell file is given. For a real cell, start from lab.yaml.
+# The simulated tracking cell, used when no cell file is given. For a real cell, start from lab.yaml.
 version: 1
 table: {size: [0.55, 0.55]}
 air_temperature: 20.0

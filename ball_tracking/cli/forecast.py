@@ -1,0 +1,41 @@
+"""`ball-tracking forecast`."""
+
+from argparse import Namespace
+
+import numpy as np
+
+from ball_tracking.cell.errors import BallTrackingError, FileError
+from ball_tracking.cell.schema import Cell, load_cell
+from ball_tracking.cli.output import note, say
+from ball_tracking.files.tracks import read_tracks
+from ball_tracking.forecast.ball_filter import BallFilter
+from ball_tracking.forecast.priors import Priors
+
+ENDLESS = (1e6, 1e6)  # m
+MOST_STEPS = 10_000
+
+
+def run(options: Namespace) -> None:
+    if options.horizon > 60 or options.horizon / options.step > MOST_STEPS:
+        raise BallTrackingError(f"ask for at most 60 s and {MOST_STEPS} steps; both are in seconds")
+    cell = load_cell(options.cell) if options.cell else Cell()
+    ball = BallFilter(Priors.of(cell, None if options.cell else ENDLESS))
+    ahead = np.append(
+        np.arange(options.step, options.horizon - 1e-9, options.step), options.horizon
+    )
+    done = 0
+    for name, track in read_tracks(options.tracks, cell).items():
+        ball.forget()
+        for t, *position in track:
+            ball.see(t - track[0, 0], np.array(position))
+        if not ball.ready:
+            note(f"warning: track {name} ends with too few positions to forecast from")
+            continue
+        path = ball.forecast(track[-1, 0] - track[0, 0] + ahead)
+        for t, (x, y, z), std in zip(track[-1, 0] + ahead, path.positions, path.std, strict=True):
+            text = f"track {name}  t {t:.3f} s   x {x:+.3f} m   y {y:+.3f} m   z {z:+.3f} m"
+            record = {"track": name, "t": t, "x": x, "y": y, "z": z, "std": std}
+            say(options, record, f"{text}   ± {std * 1e3:.0f} mm")
+        done += 1
+    if not done:
+        raise FileError(options.tracks, "has no track of two positions or more, timed in seconds")

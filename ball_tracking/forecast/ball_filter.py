@@ -1,0 +1,164 @@
+"""Forecasts a ball from its positions, learning its drag, spin, friction and restitution."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+
+from ball_tracking.forecast import kalman
+from ball_tracking.forecast.path import Path
+from ball_tracking.forecast.priors import Bank, Priors
+from ball_tracking.hearing.signals import Bounce
+from ball_tracking.physics import motion
+
+GATE = 30.0  # squared Mahalanobis distance
+SURPRISES = 3  # in a row mean a new motion, not a glitch
+NEGLIGIBLE = 25.0  # log weight below the best
+LOOK_BACK = 40  # sightings among which a late one can still be placed
+SAME_STAMP = 1e-6  # s
+LONGEST_GAP = 1.0  # s
+FURTHEST = 100.0  # m
+SAMPLES = 96
+SHOCKS = np.random.default_rng(0).standard_normal(SAMPLES * motion.SIZE + 4099)
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    t: float
+    position: np.ndarray
+    noise: tuple[float, float] | None = None  # m and s, if it is not the camera's
+
+
+@dataclass(frozen=True)
+class _Belief:
+    t: float = -np.inf  # of the bank
+    bank: Bank | None = None
+    strays: tuple[_Sighting, ...] = ()  # the latest sightings that the bank does not explain
+
+
+class BallFilter:
+    """Stamps may be uneven, repeated or late. Give (x, y) alone for a ball that rolls."""
+
+    def __init__(self, priors: Priors) -> None:
+        self.priors = priors
+        self._history: list[tuple[_Sighting, _Belief]] = []
+        self._flat = False
+        _compile(priors)
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._history and self._history[-1][1].bank)
+
+    @property
+    def last_seen(self) -> float:
+        return self._history[-1][0].t if self._history else -np.inf
+
+    def forget(self) -> None:
+        self._history.clear()
+
+    def see(self, t: float, position: np.ndarray) -> None:
+        self._flat = len(position) == 2
+        position = np.append(position, self.priors.world.radius) if self._flat else position
+        if np.isfinite(t) and np.abs(position).max() < FURTHEST:
+            self._insert(_Sighting(t, np.asarray(position, float)))
+
+    def hear(self, bounce: Bounce) -> None:
+        """A bounce is a sighting too, and a sharp one. One that does not fit is ignored."""
+        if self.ready and bounce.std is not None:
+            position = np.append(bounce.impact[1:], self.priors.world.radius)
+            self._insert(
+                _Sighting(bounce.t, position, (max(bounce.std, 1e-3), 3 * bounce.time_std))
+            )
+
+    def forecast(self, times: np.ndarray) -> Path:
+        """At increasing `times`, from the last sighting on. The filter must be `ready`."""
+        belief = self._history[-1][1]
+        assert belief.bank
+        weights = belief.bank.weights
+        likely = weights > 0.02 * weights.max()
+        bank, weights = belief.bank.only(likely), weights[likely] / weights[likely].sum()
+        steps, world = np.maximum(np.diff(times, prepend=belief.t), 0), self.priors.world
+        paths = kalman.roll_out(bank.means, bank.rolling, steps, world, np.zeros(1))
+        mean = np.tensordot(weights, paths, 1)
+
+        def spread() -> np.ndarray:
+            drawn = np.searchsorted(weights.cumsum(), (np.arange(SAMPLES) + 0.5) / SAMPLES)
+            variances, axes = np.linalg.eigh(bank.covariances)
+            normals = SHOCKS[-SAMPLES * motion.SIZE :].reshape(SAMPLES, -1)
+            offsets = np.einsum(
+                "nij,nj->ni", axes[drawn], normals * np.abs(variances[drawn]) ** 0.5
+            )
+            cloud = kalman.roll_out(
+                bank.means[drawn] + offsets, bank.rolling[drawn], steps, world, SHOCKS
+            )
+            return np.sqrt(((cloud[..., :3] - mean[:, :3]) ** 2).sum(axis=2).mean(axis=0))
+
+        return Path(times, mean[:, :3], mean[:, 3:6], paths[weights.argmax(), :, 6] > 0, spread)
+
+    def _insert(self, sighting: _Sighting) -> None:
+        history = self._history
+        if abs(sighting.t - self.last_seen) > LONGEST_GAP:
+            history.clear()
+        place = bisect_left(history, sighting.t - SAME_STAMP, key=lambda entry: entry[0].t)
+        repeated = place < len(history) and history[place][0].t < sighting.t + SAME_STAMP
+        if (repeated and not sighting.noise) or (place == 0 and len(history) == LOOK_BACK):
+            return
+        again = [sighting, *(later for later, _ in history[place:])]
+        del history[place:]
+        for each in again:
+            history.append((each, self._absorb(history[-1][1] if history else _Belief(), each)))
+        del history[:-LOOK_BACK]
+
+    def _absorb(self, belief: _Belief, sighting: _Sighting) -> _Belief:
+        if belief.bank and (bank := self._update(belief.bank, sighting.t - belief.t, sighting)):
+            return _Belief(sighting.t, bank)
+        if sighting.noise:
+            return belief
+        strays = (*belief.strays, sighting)[-SURPRISES:]
+        if len(strays) >= (SURPRISES if belief.bank else 2):
+            return self._restart(strays, belief.bank) or _Belief(belief.t, belief.bank, strays)
+        return _Belief(belief.t, belief.bank, strays)
+
+    def _restart(self, sightings: tuple[_Sighting, ...], old: Bank | None) -> _Belief | None:
+        """After a hit, or at a track's start. None if these sightings disagree among themselves."""
+        first, last = sightings[0], sightings[-1]
+        velocity = (last.position - first.position) / (last.t - first.t)
+        bank: Bank | None = self.priors.start(first.position, velocity, self._flat)
+        if bank and old:  # it is the same ball on the same table
+            best, kept = old.log_weights.argmax(), slice(motion.FRICTION, None)
+            bank.means[:, kept] = old.means[best, kept]
+            bank.covariances[:, kept, kept] = (
+                bank.covariances[:, kept, kept] + old.covariances[best, kept, kept]
+            ) / 2
+        t = first.t
+        for sighting in sightings:
+            bank, t = bank and self._update(bank, sighting.t - t, sighting), sighting.t
+        return _Belief(t, bank) if bank else None
+
+    def _update(self, bank: Bank, dt: float, sighting: _Sighting) -> Bank | None:
+        """None if the sighting is a surprise to the hypotheses that are still believed."""
+        bank, world = (
+            bank.only(bank.log_weights > bank.log_weights.max() - NEGLIGIBLE),
+            self.priors.world,
+        )
+        if dt > 0:
+            kalman.predict(bank.means, bank.covariances, bank.rolling, dt, world)
+        noise = np.tile(sighting.noise, (len(bank.noise), 1)) if sighting.noise else bank.noise
+        likelihoods, distances = kalman.correct(
+            bank.means, bank.covariances, noise, sighting.position, GATE
+        )
+        if not (distances < GATE).any():
+            return None
+        bank.log_weights += likelihoods - likelihoods.max()
+        x, y, z, _, _, climb = bank.means[:, :6].T
+        settled = (np.abs(z - world.radius) < 1e-3) & (np.abs(climb) < motion.AT_REST)
+        bank.rolling |= settled & (np.abs(x) < world.half_x) & (np.abs(y) < world.half_y)
+        return bank
+
+
+def _compile(priors: Priors) -> None:
+    """Compile now, or load from the cache, so that the first ball does not wait."""
+    bank = priors.start(np.zeros(3), np.zeros(3), flat=True)
+    kalman.predict(bank.means, bank.covariances, bank.rolling, 0.01, priors.world)
+    kalman.correct(bank.means, bank.covariances, bank.noise, np.zeros(3), GATE)
+    kalman.roll_out(bank.means, bank.rolling, np.ones(1), priors.world, np.zeros(1))

@@ -1,0 +1,1 @@
+"""Drop a box over a rolling ball."""
