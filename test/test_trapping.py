@@ -134,7 +134,9 @@ def test_training_writes_models_that_load(box, monkeypatch, tmp_path):
 
 
 def test_the_add_on_beats_pursuit_on_fetch(run):
-    add_on, pursuit = run("experiment", "fetch", "--speed", 0.5, "--trials", 30)
+    add_on, pursuit = run(
+        "experiment", "fetch", "--speed", 0.4, "--trials", 30, "--tolerance", 0.02
+    )
     assert add_on["successes"] > pursuit["successes"]
 
 

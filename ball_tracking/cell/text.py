@@ -29,4 +29,4 @@ def read_text(path: Path, max_bytes: int) -> str:
     text = raw.decode(encoding, errors="replace")
     if "\0" in text:
         raise FileError(path, "is not a text file; save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")

@@ -88,6 +88,8 @@ def _experiments(tasks: Any) -> None:
         "--speed", type=_amount, nargs="+", default=[0.0, 0.2, 0.4, 0.6, 0.8], help="m/s"
     )
 
+    fetch.add_argument("--tolerance", type=_positive, default=0.05, help="m; default: Fetch's 0.05")
+
     hearing = _experiment(tasks, "localization", "place taps all over the table", 100)
     hearing.add_argument("--method", choices=TRACKING["localizer"].choices, default="online")
     hearing.add_argument("--ball", choices=BALLS, help="default: the cell's")

@@ -85,7 +85,10 @@ def fetch(options: Namespace) -> None:
     reach, records = MovingReach(np.random.default_rng([options.seed, 1])), []
     for speed, method in progress(list(product(options.speed, ("add_on", "pursuit"))), "speeds"):
         rng = np.random.default_rng(options.seed)
-        successes = sum(reach.run(speed, method == "add_on", rng) for _ in range(options.trials))
+        successes = sum(
+            reach.run(speed, method == "add_on", options.tolerance, rng)
+            for _ in range(options.trials)
+        )
         counts = {"trials": options.trials, "in_play": options.trials, "successes": successes}
         records.append({"method": method, "speed": speed, **counts})
     tabulate(options, records, records)

@@ -12,35 +12,36 @@ from stable_baselines3 import DDPG, HerReplayBuffer
 from stable_baselines3.common.noise import NormalActionNoise
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 
-from ball_tracking.experiments.static_trapping import ACTIONS, StaticTask, random_goal
+from ball_tracking.experiments.static_trapping import StaticTask, random_goal
 from ball_tracking.inference.weights import save_weights
 from ball_tracking.tasks.trapping.box import DOWN, Box
-from ball_tracking.tasks.trapping.static import action_target, policy_input
+from ball_tracking.tasks.trapping.static import POLICY_PERIOD, action_target, policy_input
 
 ON_GOAL, ON_TABLE = 0.025, 0.004  # m
-ROUND = 5000  # steps between evaluations
-PENALTY = 0.05
-EVALUATIONS = 30
+ACTIONS = 16  # in an episode
+ROUND = 3000  # steps between evaluations
+PENALTY = 0.02
+EVALUATIONS = 40
 
 
 class TrapperStatic(gymnasium.Env):
     def __init__(self, box: Box) -> None:
         self._box = box
-        sizes = {"observation": 6, "achieved_goal": 3, "desired_goal": 3}
+        sizes = {"observation": 9, "achieved_goal": 3, "desired_goal": 3}
         self.observation_space = spaces.Dict({k: spaces.Box(-9, 9, (n,)) for k, n in sizes.items()})
         self.action_space = spaces.Box(-1, 1, (3,))
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[dict, dict]:
         super().reset(seed=seed)
         self._task, self._steps, self._knocked = StaticTask(self._box), 0, False
+        self._action = np.zeros(3)
         self._goal = np.append(random_goal(self._box, self.np_random), DOWN)
         return self._observe(), {}
 
     def step(self, action: np.ndarray) -> tuple[dict, float, bool, bool, dict]:
-        self._task.act(
-            action_target(self._box, self._task.now, self._task.arm, action.astype(float))
-        )
-        self._steps += 1
+        target = action_target(self._box, self._task.now, self._task.arm, action.astype(float))
+        self._task.act(target, POLICY_PERIOD)
+        self._steps, self._action = self._steps + 1, action
         seen = self._observe()
         reward = float(self.compute_reward(seen["achieved_goal"], self._goal, None))
         self._knocked |= bool(self._knocks(seen["achieved_goal"], self._goal))
@@ -63,7 +64,7 @@ class TrapperStatic(gymnasium.Env):
     def _observe(self) -> dict[str, np.ndarray]:
         arm = self._task.arm
         seen = {
-            "observation": arm.features,
+            "observation": np.append(arm.features, self._action),
             "achieved_goal": arm.position,
             "desired_goal": self._goal,
         }
@@ -77,27 +78,30 @@ def _trapped(achieved: np.ndarray, desired: np.ndarray) -> np.ndarray:
 
 class _Inputs(BaseFeaturesExtractor):
     def __init__(self, space: spaces.Dict) -> None:
-        super().__init__(space, features_dim=10)
+        super().__init__(space, features_dim=13)
 
     def forward(self, seen: dict[str, torch.Tensor]) -> torch.Tensor:
-        inputs = policy_input(seen["observation"].numpy(), seen["desired_goal"].numpy())
+        state, action = np.hsplit(seen["observation"].numpy(), [6])
+        inputs = np.hstack([policy_input(state, seen["desired_goal"].numpy()), action])
         return torch.as_tensor(inputs, dtype=torch.float32)
 
 
 def train_ddpg(box: Box, minutes: float) -> Iterator[dict[str, float]]:
     """Reports after each round, and keeps the actor of the best round so far in the cache."""
     torch.set_num_threads(1)
+    # A wider clearance needs fewer safety checks, which are most of what a step costs.
+    box = Box(box.cell.changed("robot", clearance=max(box.cell.robot.clearance, 0.015)))
     model = DDPG(
         "MultiInputPolicy",
         TrapperStatic(box),
         replay_buffer_class=HerReplayBuffer,
         replay_buffer_kwargs={"n_sampled_goal": 4, "goal_selection_strategy": "future"},
         policy_kwargs={"features_extractor_class": _Inputs, "net_arch": [96, 96, 96]},
-        action_noise=NormalActionNoise(np.zeros(3), np.full(3, 0.25)),
+        action_noise=NormalActionNoise(np.zeros(3), np.full(3, 0.2)),
         learning_rate=1e-3,
         learning_starts=1000,
-        gamma=0.93,
-        tau=0.01,
+        gamma=0.85,
+        tau=0.02,
         seed=0,
     )
     model.actor.mu[-2].register_forward_hook(_keep_unsaturated)
@@ -118,7 +122,7 @@ def train_ddpg(box: Box, minutes: float) -> Iterator[dict[str, float]]:
 
 
 def _keep_unsaturated(_layer: Any, _inputs: Any, output: torch.Tensor) -> None:
-    """The HER paper's penalty on the actor's output before its tanh; without it, learning dies."""
+    """A penalty on the actor's output before its tanh, so that it cannot saturate."""
     if output.requires_grad:
         pull = PENALTY * output.detach() / len(output)
         output.register_hook(lambda gradient: gradient + pull)

@@ -33,8 +33,8 @@ class MovingReach:
         self._trajectory = TrajectoryNetwork(3).fit(np.array(lines), 0.0, 700)
         self._arrival = ArrivalNetwork(6).fit(*self._static_runs(120), steps=1500)
 
-    def run(self, speed: float, add_on: bool, rng: np.random.Generator) -> bool:
-        """Whether the gripper meets the goal; without the add-on it chases where the goal is."""
+    def run(self, speed: float, add_on: bool, tolerance: float, rng: np.random.Generator) -> bool:
+        """Whether the gripper comes within `tolerance` (m); without the add-on it gives chase."""
         start, velocity = self._reset(rng), _velocity(speed, rng)
         seen: deque[np.ndarray] = deque(maxlen=HISTORY)
         planner = DynamicPlanner(lambda: self._trajectory.predict(np.array(seen)))
@@ -43,7 +43,7 @@ class MovingReach:
             planned = add_on and len(seen) == HISTORY
             goal = planner.goal(seen[-1], self._steps_to) if planned else seen[-1]
             if step % STEPS_AN_ACTION == 0:
-                if np.linalg.norm(self._gripper - seen[-1]) < REACHED:
+                if np.linalg.norm(self._gripper - seen[-1]) < tolerance:
                     return True
                 self._act(goal)
         return False

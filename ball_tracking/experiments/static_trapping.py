@@ -21,9 +21,9 @@ class StaticTask:
         position, before = self.rig.tool(self.now), self.rig.tool(self.now - 2 * STEP)
         return ArmState(self.rig.joints.at(self.now), position, (position - before) / (2 * STEP))
 
-    def act(self, target: ArmTarget) -> None:
+    def act(self, target: ArmTarget, period: float = ACTION_PERIOD) -> None:
         self.rig.send(target)
-        self.now += ACTION_PERIOD
+        self.now += period
         self.rig.run_until(self.now)
 
 

@@ -62,7 +62,10 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
         lines.append(line)
     if not rows:
         raise FileError(path, "has no rows under its header; is it the right file?")
-    return Table(path, dict(zip(places, np.array(rows).T, strict=True)), labels, lines)
+    columns = dict(zip(places, np.array(rows).T, strict=True))
+    if empty := [name for name in required if np.isnan(columns[name]).all()]:
+        raise FileError(path, f"the column {empty[0]} is empty; fill it in")
+    return Table(path, columns, labels, lines)
 
 
 def _rows(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
@@ -70,9 +73,7 @@ def _rows(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
         text = re.sub(r"(?m)^ +| +$", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [
-            (reader.line_num, [cell.strip(" \t\xa0\u200b\ufeff'") for cell in r]) for r in reader
-        ]
+        rows = [(reader.line_num, [cell.strip(" \t\u200b\ufeff'") for cell in r]) for r in reader]
     except csv.Error as error:
         raise FileError(path, f"is not a CSV file ({error})", reader.line_num) from None
     return [(line, cells) for line, cells in rows if any(cells)]

@@ -1,7 +1,7 @@
 """Static planners: they bring the box down on a goal that they take to stand still."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +12,8 @@ from ball_tracking.inference.weights import load_weights
 from ball_tracking.tasks.trapping.box import DOWN, HOVER, Box
 
 ACTION_PERIOD = 0.04  # s
-STRIDE = np.array([0.35, 0.35, 0.12])  # m that a full action asks for
+POLICY_PERIOD = 0.12  # s; in less, one action changes too little for a critic to tell it apart
+STRIDE = np.array([0.4, 0.4, 0.15])  # m that a full action asks for
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,22 @@ class DdpgPlanner:
 
     def __init__(self, box: Box) -> None:
         self._box, self._layers = box, list(load_weights("trapping_ddpg").values())
+        self._action = np.zeros(3)  # an input: through the lag, the state does not show it yet
+        self._target = ArmTarget(-np.inf)
+        self._decided = -np.inf
 
     def act(self, now: float, arm: ArmState, goal: np.ndarray) -> ArmTarget:
-        signal = policy_input(arm.features, self._box.nearest_allowed(goal))
+        if not 0 < now - self._decided < POLICY_PERIOD - ACTION_PERIOD / 2:
+            goal = self._box.nearest_allowed(goal)
+            self._action = self._decide(np.append(policy_input(arm.features, goal), self._action))
+            self._decided, self._target = now, action_target(self._box, now, arm, self._action)
+        return replace(self._target, stamp=now)
+
+    def _decide(self, signal: np.ndarray) -> np.ndarray:
         for weight, bias in zip(self._layers[::2], self._layers[1::2], strict=True):
             output = weight @ signal + bias
             signal = np.maximum(output, 0)
-        return action_target(self._box, now, arm, np.tanh(output))
+        return np.tanh(output)
 
 
 def policy_input(features: np.ndarray, goal: np.ndarray) -> np.ndarray:
