@@ -19,12 +19,17 @@ def run(options: Namespace) -> None:
     if options.horizon > 60 or options.horizon / options.step > MOST_STEPS:
         raise BallTrackingError(f"ask for at most 60 s and {MOST_STEPS} steps; both are in seconds")
     cell = load_cell(options.cell) if options.cell else Cell()
+    tracks = read_tracks(options.tracks, cell)
+    rows = np.vstack(list(tracks.values()) or [np.zeros((1, 4))])
+    if options.cell and rows.shape[1] == 3 and np.all(np.abs(rows[:, 1:]) <= cell.half_table):
+        # Past the edge there is nothing to forecast in x and y alone, so expect it to come back.
+        cell = cell.changed("table", cushion_height=cell.ball_radius)
     ball = BallFilter(Priors.of(cell, None if options.cell else ENDLESS))
     ahead = np.append(
         np.arange(options.step, options.horizon - 1e-9, options.step), options.horizon
     )
     done = 0
-    for name, track in read_tracks(options.tracks, cell).items():
+    for name, track in tracks.items():
         ball.forget()
         for t, *position in track:
             ball.see(t - track[0, 0], np.array(position))

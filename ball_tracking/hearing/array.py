@@ -7,7 +7,9 @@ import numpy as np
 
 from ball_tracking.cell.schema import Cell
 
-EDGE_MARGIN = 0.03  # m past the table's edge that is still searched
+EDGE_MARGIN = (
+    0.03  # m past the table's edge that is searched, so that a sound out there is known for one
+)
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,10 @@ class MicrophoneArray:
         gradients = gradients - gradients.mean(axis=0)
         return np.linalg.inv(gradients.T @ gradients / arrival_std**2 + np.eye(2))
 
-    def contains(self, point: np.ndarray) -> bool:
-        return bool(np.all(np.abs(point) <= self.half_extent))
+    def on_table(self, point: np.ndarray, slack: float) -> bool:
+        return bool(
+            np.all(np.abs(point) <= self.half_extent - EDGE_MARGIN + min(slack, EDGE_MARGIN))
+        )
 
     def grid(self, spacing: float) -> np.ndarray:
         """Points (n, 2) that cover the searched area."""

@@ -17,6 +17,7 @@ MIN_JUMP = 2.0
 MIN_COHERENCE = 0.55
 MIN_SIGNIFICANCE = 4.0
 MAX_RIVALRY = 1.3
+EDGE_SLACK = 0.006  # m
 MAX_STD = 0.03  # m
 CHANNEL_MISMATCH = 5e-7  # s that microphones of one make differ by
 
@@ -44,7 +45,10 @@ class SteeredLocator:
         fits = self._fit(clip, self._windows[0], impact, candidates.points)
         best = max(fits, key=lambda fit: fit.significance)
         doubt = _ambiguity(best, fits)
-        if not self._array.contains(best.position) or not _convinces(best, doubt, candidates):
+        on_table = self._array.on_table(
+            best.position, EDGE_SLACK + np.trace(best.covariance) ** 0.5
+        )
+        if not (on_table and _convinces(best, doubt, candidates)):
             return None
         if best is not fits[0]:
             impact, attack = self._impact_time(clip, best.position)

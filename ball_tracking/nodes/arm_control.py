@@ -21,7 +21,7 @@ CONNECT_TIMEOUT = 8.0  # s after the rest of the graph is up
 class ArmControl(CellNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        arm, address = self.parameter("arm", "sim"), self.parameter("robot_ip", "")
+        arm, address = self.arm, self.parameter("robot_ip", "")
         self._unattended = self.parameter("unattended", False)
         if arm not in ARMS:
             raise ChoiceError("arm", arm, ARMS)

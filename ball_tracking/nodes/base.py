@@ -37,6 +37,11 @@ class CellNode(Node):
             if preset not in PRESETS:
                 raise ChoiceError("ball", preset, PRESETS)
             self.cell = self.cell.changed("ball", preset=preset, radius=None)
+        self.arm = self.parameter("arm", "sim")
+        if self.arm == "sim" and "speed_fraction" not in self.cell.robot.model_fields_set:
+            self.cell = self.cell.changed(
+                "robot", speed_fraction=1.0
+            )  # the slow start is for hardware
         self.peer_names = [peer for peer in self.parameter("peers", "").split(",") if peer]
         self._inputs: list[Any] = []
         self._streams: dict[str, int] = {}  # heartbeats since each steady input last spoke

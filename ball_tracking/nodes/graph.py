@@ -72,6 +72,7 @@ def describe(task: str, given: Mapping[str, str]) -> list[NodeSpec]:
     shared: Parameters = {
         "cell": _absolute(values["cell"]),
         "task": task,
+        "arm": values["arm"],
         "ball": values.get("ball", ""),
         "peers": ",".join(node.name for node in nodes),
     }
@@ -92,7 +93,7 @@ def _tracking(values: dict[str, str]) -> list[NodeSpec]:
         NodeSpec("forecaster", {"method": values["method"], "seed": seed}),
     ]
     if "sim" in (audio, values["arm"]):
-        world: Parameters = {"balls": audio == "sim", "arm": values["arm"]}
+        world: Parameters = {"balls": audio == "sim"}
         nodes.append(NodeSpec("sim_cell", world | {"trials": trials, "seed": seed}))
     return nodes
 
@@ -107,7 +108,7 @@ def _seen(task: str, values: dict[str, str]) -> list[NodeSpec]:
     nodes = [NodeSpec("microphones", {"audio": audio}), NodeSpec("localizer")] if audio else []
     nodes.append(NodeSpec("forecaster", {"method": values["method"], "positions": topic}))
     if simulated or values["arm"] == "sim":
-        world: Parameters = {"balls": simulated, "arm": values["arm"]}
+        world: Parameters = {"balls": simulated}
         world |= {name: _whole(values, name) for name in ("trials", "seed")}
         world |= {
             name: _amount(values, name) for name in values.keys() - {*COMMON, *SEEN, "method"}
@@ -131,7 +132,7 @@ def _arm(values: dict[str, str]) -> list[NodeSpec]:
     unattended = arm == "sim" or (
         arm == "ur_emulator" and (recording or _whole(values, "trials") > 0)
     )
-    control = NodeSpec("arm_control", {"arm": arm, "robot_ip": address, "unattended": unattended})
+    control = NodeSpec("arm_control", {"robot_ip": address, "unattended": unattended})
     return [control, *([NodeSpec("ur_emulator", {"robot_ip": address})] * (arm == "ur_emulator"))]
 
 

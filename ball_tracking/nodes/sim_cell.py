@@ -27,7 +27,7 @@ class SimCell(CellNode):
         kinematics = Kinematics(self.cell)
         self._joints = JointHistory(self.now(), Planner(kinematics).home)
         self._fed_back = 0.0
-        simulated_arm = self.parameter("arm", "sim") == "sim"
+        simulated_arm = self.arm == "sim"
         if simulated_arm:
             self._feedback = self.publisher(topics.SIM_JOINT_STATES)
             self.subscribe(topics.SIM_JOINT_COMMANDS, self._obey, steady=True)

@@ -113,7 +113,7 @@ def _roll(s: np.ndarray, dt: float, world: World) -> float:
         s[PUSH + axis] *= 1 - dt / SKID_TIME
     for axis in range(2 if world.cushions else 0):
         beyond = abs(s[axis]) - ((world.half_x, world.half_y)[axis] - world.radius)
-        if beyond > 0 and s[axis] * s[VELOCITY + axis] > 0:
+        if 0 < beyond < 0.1 and s[axis] * s[VELOCITY + axis] > 0:
             contact = max(contact, abs(s[VELOCITY + axis]))
             s[axis] -= np.sign(s[axis]) * beyond * (1 + s[CUSHION_E])
             s[VELOCITY + axis] *= -s[CUSHION_E]
