@@ -178,6 +178,14 @@ def test_the_way_home_goes_round_a_microphone(cell):
     assert_safe(arm, setpoints)
 
 
+def test_solving_leaves_numpys_global_generator_alone(planner):
+    draws = set()
+    for _ in range(3):
+        planner.solve(np.array([0.3, 0.1, 0.2]), AT_THE_BALL)
+        draws.add(np.random.random())
+    assert len(draws) == 3
+
+
 def test_the_lag_is_measured():
     meter = LagMeter(0.035)
     for t in np.arange(0, 2, 0.008):

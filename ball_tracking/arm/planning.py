@@ -1,7 +1,8 @@
 """Inverse kinematics and the way home, through pyroboplan."""
 
 import io
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 
 import numpy as np
 import pinocchio as pin
@@ -21,6 +22,16 @@ READY = {
 SAME_POSTURE = 2.0  # rad from home on any joint
 DETOUR = 0.6  # rad beyond the start and the goal that the planner may use
 PLANNING_TIME = 5.0  # s
+
+
+@contextmanager
+def _own_randomness() -> Iterator[None]:
+    """pyroboplan reseeds NumPy's global generator at every call, under whoever else uses it."""
+    state = np.random.get_state()
+    try:
+        yield
+    finally:
+        np.random.set_state(state)
 
 
 class Planner:
@@ -68,7 +79,8 @@ class Planner:
         self, position: np.ndarray, normal: np.ndarray, seed: np.ndarray, rotation: np.ndarray
     ) -> np.ndarray | None:
         tilt = pin.Quaternion.FromTwoVectors(rotation[:, 2], normal).matrix()
-        q = self._ik.solve(TOOL_FRAME, pin.SE3(tilt @ rotation, position), seed.copy())
+        with _own_randomness():
+            q = self._ik.solve(TOOL_FRAME, pin.SE3(tilt @ rotation, position), seed.copy())
         if q is None:
             return None
         change = (q - seed + np.pi) % (2 * np.pi) - np.pi
@@ -112,5 +124,5 @@ class Planner:
             max_planning_time=PLANNING_TIME,
             rng_seed=0,
         )
-        with redirect_stdout(io.StringIO()):  # pyroboplan prints as it goes
+        with _own_randomness(), redirect_stdout(io.StringIO()):  # pyroboplan prints as it goes
             return RRTPlanner(model, shapes, options).plan(start, self.home)

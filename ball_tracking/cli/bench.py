@@ -12,6 +12,7 @@ from ball_tracking.cell.errors import ChoiceError
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.cli.output import progress, tabulate
 from ball_tracking.devices.ur_emulator.server import FAULTS
+from ball_tracking.experiments.trapping import replan_times
 from ball_tracking.experiments.ur_bench import servo_jitter, time_to_stop
 
 
@@ -35,6 +36,7 @@ def _rows() -> dict[str, Callable[[], ArrayLike]]:
     """Each gives its samples in seconds."""
     cell, address = load_cell(), f"127.79.{os.getpid() % 250}.1"
     rows: dict[str, Callable[[], ArrayLike]] = {}
+    rows["trap_replan_ms"] = partial(replan_times, load_cell(None, "trapping"), 15)
     for model in ("ur5", "ur5e"):
         rows[f"servo_jitter_{model}_ms"] = partial(
             servo_jitter, cell.changed("robot", model=model), address, 15

@@ -42,7 +42,7 @@ def build_parser() -> ArgumentParser:
     train.add_argument(
         "models", nargs="?", choices=("tracking", "trapping", "ddpg"), default="tracking"
     )
-    train.add_argument("--minutes", type=_positive, default=50.0, help="for ddpg; default: 50")
+    train.add_argument("--minutes", type=_positive, default=15.0, help="for ddpg; default: 15")
     _cell(train, "for trapping and ddpg")
     return parser
 

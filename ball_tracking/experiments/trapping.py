@@ -1,5 +1,8 @@
 """The trapping task on a simulated clock."""
 
+import time
+from typing import Any
+
 import numpy as np
 
 from ball_tracking.cell.schema import Cell
@@ -7,6 +10,7 @@ from ball_tracking.experiments.rig import Rig
 from ball_tracking.experiments.trials import Trial
 from ball_tracking.sim.billiards import FRICTION, Billiards
 from ball_tracking.sim.trapping import STEP, TrappingEpisode
+from ball_tracking.tasks.trapping.best import BestTrapper
 from ball_tracking.tasks.trapping.box import Box
 from ball_tracking.tasks.trapping.methods import make_trapper
 
@@ -46,3 +50,24 @@ class TrappingExperiment:
         failure = None if verdict.success else "pocketed" if table.pocketed else "missed"
         cause = failure if verdict.in_play else "unsolvable"
         return Trial(verdict.in_play, cause, {"trapped": float(verdict.success)}, np.array(steps))
+
+
+class _TimedTrapper(BestTrapper):
+    def __init__(self, box: Box) -> None:
+        super().__init__(box)
+        self.durations: list[float] = []
+
+    def replan(self, now: float) -> Any:
+        started = time.perf_counter()
+        plan = super().replan(now)
+        self.durations.append(time.perf_counter() - started)
+        return plan
+
+
+def replan_times(cell: Cell, trials: int) -> list[float]:
+    """Seconds that each of `best`'s replans takes, its forecast included, at 1.5 m/s."""
+    experiment = TrappingExperiment(cell, "best", 1.5)
+    experiment.trapper = trapper = _TimedTrapper(Box(cell))
+    for _ in range(trials):
+        experiment.run_trial()
+    return trapper.durations

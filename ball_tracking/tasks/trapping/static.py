@@ -12,7 +12,7 @@ from ball_tracking.inference.weights import load_weights
 from ball_tracking.tasks.trapping.box import DOWN, HOVER, Box
 
 ACTION_PERIOD = 0.04  # s
-POLICY_PERIOD = 0.12  # s; in less, one action changes too little for a critic to tell it apart
+POLICY_PERIOD = 0.12  # s: long enough for an action to show through the arm's lag
 STRIDE = np.array([0.4, 0.4, 0.15])  # m that a full action asks for
 
 
