@@ -7,5 +7,5 @@ microphones:
   - {channel: 1, position: [0.30, -0.30, 0.076]}
   - {channel: 2, position: [0.0, 0.32, 0.076]}
 ball: {preset: ping_pong}
-robot: {model: ur5, speed_fraction: 1.0}
+robot: {model: ur5}
 room: {rt60: 0.4, snr: 25}

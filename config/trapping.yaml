@@ -9,5 +9,5 @@ table:
 microphones: []
 camera: {noise: 0.001}
 ball: {preset: billiard}
-robot: {model: ur5, base_position: [0.0, -0.53, 0.08], base_rpy: [0.0, 0.0, -1.570796], speed_fraction: 1.0}
+robot: {model: ur5, base_position: [0.0, -0.53, 0.08], base_rpy: [0.0, 0.0, -1.570796]}
 tool: {kind: box, offset: [0.0, 0.0, 0.09], radius: 0.075}

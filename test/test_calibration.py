@@ -93,6 +93,7 @@ def test_the_base_is_found_from_touches(run, refusal, cell, tmp_path):
     assert "from the best fit" in refusal(*words)
     np.savetxt(tmp_path / "touches.csv", rows, **layout)
     run(*words)
+    assert load_cell(tmp_path / "found.yaml").robot.speed_fraction == 0.25
     found = Kinematics(load_cell(tmp_path / "found.yaml")).tool_pose(planner.home)
     error = pin.log(found.actInv(Kinematics(true).tool_pose(planner.home))).vector
     assert np.abs(error).max() < 2e-3

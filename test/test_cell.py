@@ -75,4 +75,5 @@ def test_a_saved_cell_reads_back_the_same(tmp_path):
 
 def test_a_real_arm_starts_slow():
     assert Cell().robot.speed_fraction == 0.25
-    assert load_cell(resource("config/lab.yaml")).robot.speed_fraction == 0.25
+    for name in ("lab", "tracking", "trapping"):
+        assert load_cell(resource(f"config/{name}.yaml")).robot.speed_fraction == 0.25

@@ -254,8 +254,14 @@ def array_width(positions: np.ndarray) -> float:
 
 
 def load_cell(path: Path | str | None = None, task: str = "tracking") -> Cell:
-    """Read a cell file, or else the task's simulated cell. Its paths count from its folder."""
-    path = Path(path) if path else resource(f"config/{task}.yaml")
+    """Read a cell file, whose paths count from its own folder.
+
+    With no path, give the task's simulated cell at full speed. Its file does not say so, so that
+    a copy of it starts a real arm slowly.
+    """
+    if not path:
+        return load_cell(resource(f"config/{task}.yaml")).changed("robot", speed_fraction=1.0)
+    path = Path(path)
     cell = read_document(path, Cell)
     for section, key in (("ball", "saved"), ("robot", "urdf")):
         if named := getattr(getattr(cell, section), key):

@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from ball_tracking.cell.errors import BallTrackingError, CellError, FileError
-from ball_tracking.cell.schema import load_cell
+from ball_tracking.cell.schema import Cell, load_cell
 from ball_tracking.cli.output import check_outputs, note, tabulate
 from ball_tracking.files.audio import read_blocks
 from ball_tracking.files.cells import save_cell
@@ -19,7 +19,7 @@ TIME_SLACK = 0.12  # s between a listed time and its tap
 
 def microphones(options: Namespace) -> None:
     check_outputs(options, "output")
-    cell, table = load_cell(options.cell), read_table(options.spots, ["x", "y"], ["t"])
+    cell, table = _cell(options), read_table(options.spots, ["x", "y"], ["t"])
     for row in np.flatnonzero((np.abs(table.complete("x", "y")) > cell.half_table + 0.03).any(1))[
         :1
     ]:
@@ -66,7 +66,7 @@ def base(options: Namespace) -> None:
     from ball_tracking.arm.registration import register_base
 
     check_outputs(options, "output")
-    cell = load_cell(options.cell)
+    cell = _cell(options)
     table = read_table(
         options.points, ["x", "y", *([] if options.robot_ip else JOINT_COLUMNS)], ["z"]
     )
@@ -83,6 +83,11 @@ def base(options: Namespace) -> None:
     ]
     tabulate(options, [pose | {"residuals": residuals}], rows)
     note(f"base at {cell.base_position} m, rpy {cell.robot.base_rpy} rad; wrote {options.output}")
+
+
+def _cell(options: Namespace) -> Cell:
+    """Never the simulated cell, whose full speed would be written into a real one's file."""
+    return load_cell(options.cell) if options.cell else Cell()
 
 
 def _pair_up(taps: list[Clip], table: Table) -> tuple[list[Clip], np.ndarray]:

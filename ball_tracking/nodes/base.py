@@ -32,16 +32,18 @@ class CellNode(Node):
         self.task = self.parameter("task", "tracking")
         if self.task not in ARGUMENTS:
             raise ChoiceError("task", self.task, ARGUMENTS)
-        self.cell = load_cell(self.parameter("cell", ""), self.task)
+        path = self.parameter("cell", "")
+        self.cell = load_cell(path, self.task)
         if preset := self.parameter("ball", ""):
             if preset not in PRESETS:
                 raise ChoiceError("ball", preset, PRESETS)
             self.cell = self.cell.changed("ball", preset=preset, radius=None)
         self.arm = self.parameter("arm", "sim")
+        if self.arm == "ur" and not path:
+            raise BallTrackingError("a real arm needs your own cell file as the parameter cell")
         if self.arm == "sim" and "speed_fraction" not in self.cell.robot.model_fields_set:
-            self.cell = self.cell.changed(
-                "robot", speed_fraction=1.0
-            )  # the slow start is for hardware
+            # The slow start is for hardware, and for rehearsals of it.
+            self.cell = self.cell.changed("robot", speed_fraction=1.0)
         self.peer_names = [peer for peer in self.parameter("peers", "").split(",") if peer]
         self._inputs: list[Any] = []
         self._streams: dict[str, int] = {}  # heartbeats since each steady input last spoke

@@ -10,6 +10,7 @@ from ball_tracking.forecast.path import Path
 from ball_tracking.hearing.signals import Bounce
 
 BALL_LOST = 0.3  # s unseen
+SPEED_SPAN = 0.016  # s
 
 
 class Watcher(ABC):
@@ -45,10 +46,12 @@ class Watcher(ABC):
         if now - self._last_seen < BALL_LOST:
             return self._act(now)
         self._last_seen = self.forecast = None
-        return self._on_loss(now)
-
-    def _on_loss(self, now: float) -> ArmTarget | None:
         return ArmTarget(now)
+
+    def _joint_state(self) -> tuple[np.ndarray, np.ndarray]:
+        """The latest joint positions (rad) and velocities (rad/s)."""
+        joints, before = (self._joints.at(self._felt - ago) for ago in (0, SPEED_SPAN))
+        return joints, (joints - before) / SPEED_SPAN
 
     @abstractmethod
     def _begin(self) -> None: ...

@@ -20,6 +20,8 @@ SETTLING = 0.03  # s of sightings before the first plan
 REACTION = 0.008  # s from a target's stamp to its first setpoint
 SWEEP_TIME, LONGEST_SWEEP = 0.06, 0.12  # s of the ball's travel, and m, that the box goes along
 CLOSED = 1.6  # ball radii: the rim's height when the ball can no longer leave
+LONG_MOVE, SPEEDING_UP = 0.2, 0.1  # m in which the tool nears its limit, and s lost on the way
+LIFT_EARLY, LIFTING = 0.04, 0.12  # s: an order to lift takes a lag, and the lift its own time
 LOYALTY = 0.05  # s by which a plan may shift and still be the same one
 BOW = 0.01  # m by which a straight joint move may stray
 OVERLAP = 0.11  # s of the approach that the drop may cut short
@@ -69,7 +71,7 @@ class BestTrapper(Watcher):
         self._next_plan = now + REPLAN_PERIOD - 1e-6
         self._plan = plan = self.replan(now)
         if plan is None:
-            assert self.forecast
+            assert self.forecast  # wait between the centre and where the ball is bound
             return self._box.target(now, self.forecast.positions[-1, :2] / 2, HOVER)
         if plan.starts - now - REACTION > REPLAN_PERIOD:
             return self._box.target(now, plan.hover, HOVER)
@@ -79,10 +81,10 @@ class BestTrapper(Watcher):
     def _review(self, now: float, drop: _Drop) -> ArmTarget | None:
         """Stay down on the ball, or lift and try again."""
         inside = np.abs(self._ball - drop.ground).max() < self._cell.tool.radius
-        if now < drop.lands - 0.04 or inside:
+        if now < drop.lands - LIFT_EARLY or inside:
             return None
         self._plan, self._dropping = None, False
-        self._next_plan = now + 0.12  # straight up first, clear of the ball and the cushions
+        self._next_plan = now + LIFTING  # straight up first, clear of the ball and the cushions
         return self._box.target(now, drop.ground, HOVER)
 
     def replan(self, now: float) -> _Drop | None:
@@ -98,15 +100,12 @@ class BestTrapper(Watcher):
         descent = move_time(box.kinematics, below - above)
         starts = closes - self._time_share * descent - lag
 
-        joints, before = (self._joints.at(self._felt - ago) for ago in (0, 0.016))
-        approach = move_time(box.kinematics, above - joints, (joints - before) / 0.016)
-        distance = np.linalg.norm(hover - box.kinematics.tool_pose(joints).translation[:2], axis=1)
-        approach = np.maximum(approach, distance / self._tool_speed + 0.1 * (distance > 0.2))
         drift = np.abs(closes - self._plan.closes) if self._plan else np.full(len(closes), np.inf)
         loyal = drift < LOYALTY
         # An arm that is already on its way has had its orders for a lag, and may cut it finer.
-        ready = np.where(loyal, self._felt - lag - OVERLAP, now + REACTION) + approach
-        in_time = (ready <= starts) & (starts >= now + REACTION - 0.004)
+        sets_off = np.where(loyal, self._felt - lag - OVERLAP, now + REACTION)
+        ready = np.maximum(sets_off + self._approach(hover, above), now + REACTION - TICK / 2)
+        in_time = ready <= starts
 
         last_cushion = np.maximum.accumulate(np.where(path.contacts, path.times, -np.inf))[possible]
         cost = closes + np.where(loyal, 2 * drift, 2 * LOYALTY + FICKLENESS)
@@ -117,6 +116,13 @@ class BestTrapper(Watcher):
             return None
         lands = starts[best] + descent[best] + lag
         return _Drop(closes[best], starts[best], lands, hover[best], ground[best])
+
+    def _approach(self, points: np.ndarray, goals: np.ndarray) -> np.ndarray:
+        """Seconds from the arm's last known state to each point, under both kinds of limit."""
+        arm, (joints, velocity) = self._box.kinematics, self._joint_state()
+        distance = np.linalg.norm(points - arm.tool_pose(joints).translation[:2], axis=1)
+        at_tool_speed = distance / self._tool_speed + SPEEDING_UP * (distance > LONG_MOVE)
+        return np.maximum(move_time(arm, goals - joints, velocity), at_tool_speed)
 
     def _sweeps(self, path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """To close at each time: where to wait and land, and the ball's offset (1 is at a wall)."""
