@@ -18,6 +18,7 @@ MIN_COHERENCE = 0.55
 MIN_SIGNIFICANCE = 4.0
 MAX_RIVALRY = 1.3
 EDGE_SLACK = 0.006  # m
+FIRST_SOUND = 0.0017  # s of window, which ends before most echoes
 MAX_STD = 0.03  # m
 CHANNEL_MISMATCH = 5e-7  # s that microphones of one make differ by
 
@@ -32,6 +33,7 @@ class SteeredLocator:
         self._array = array
         self._search = TableSearch(array, rate)
         self._windows = [Window(rate, duration, duration / 3) for duration in durations]
+        self._first_sound = Window(rate, FIRST_SOUND, FIRST_SOUND / 3)
         self._equalizer = Equalizer(len(array.positions))
         self.tail = array.spread + max(CLICK, *durations)
 
@@ -52,6 +54,8 @@ class SteeredLocator:
             return None
         if best is not fits[0]:
             impact, attack = self._impact_time(clip, best.position)
+        if candidates.rivalry > 1 and self._rival_came_first(clip, impact, best, candidates):
+            return None
         point = best.position[None]
         spectra, background, _ = self._direct_sound(clip, self._windows[0], impact, point)
         self._equalizer.learn(self._windows[0].omega, spectra[0], background)
@@ -60,6 +64,20 @@ class SteeredLocator:
         )
         covariance += doubt + self._array.covariance(position, CHANNEL_MISMATCH)
         return Fix(impact, position, covariance, time_std=5e-5 + 1e-3 / np.sqrt(attack.snr))
+
+    def _rival_came_first(
+        self, clip: Clip, impact: float, fit: PhaseFit, found: Candidates
+    ) -> bool:
+        """An echo can outscore the direct sound over a long window, but not at its very start."""
+        window, ours = self._first_sound, impact + self._array.travel_times(fit.position)
+        arrivals = np.array([ours, found.rival - found.rival.min() + ours.min()]) - BEFORE_ATTACK
+        starts = np.rint(arrivals * clip.rate).astype(int)
+        spectra = whiten(window.cut(clip, starts), window.background(clip, starts.min()))
+        spectra *= np.exp(1j * window.omega * (arrivals - starts / clip.rate)[..., None])
+        own, rival = (np.abs(spectra.sum(axis=1)) ** 2 - (np.abs(spectra) ** 2).sum(axis=1)).sum(
+            axis=1
+        )
+        return bool(rival > own)
 
     def _impact_time(self, clip: Clip, point: np.ndarray) -> tuple[float, Attack]:
         """Seconds into the clip, and the attack that gave them."""

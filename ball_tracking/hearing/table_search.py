@@ -23,6 +23,7 @@ CLICK = 0.004  # s of the sound that the farthest microphone must have heard
 class Candidates:
     points: np.ndarray  # (n, 2), best first
     rivalry: float  # the score of a source elsewhere over the best point's
+    rival: np.ndarray  # s: that source's arrival at each microphone, from any start
 
 
 class TableSearch:
@@ -59,11 +60,15 @@ class TableSearch:
         power = (np.abs(spectra) ** 2).sum(axis=0) + 1e-30
         quarter_period = np.pi / 2 / np.average(self._window.omega, weights=power)
         tolerance = max(SAME_SOURCE, quarter_period)
-        rival = self._rival_score(correlations, points[scores.argmax()], tolerance)
-        return Candidates(self._distinct_peaks(points, scores), rival / (scores.max() + 1e-30))
+        score, rival = self._rival(correlations, points[scores.argmax()], tolerance)
+        return Candidates(
+            self._distinct_peaks(points, scores), score / (scores.max() + 1e-30), rival
+        )
 
-    def _rival_score(self, correlations: np.ndarray, best: np.ndarray, tolerance: float) -> float:
-        """The best score of delays that follow the pairs' own peaks, wherever that puts the source.
+    def _rival(
+        self, correlations: np.ndarray, best: np.ndarray, tolerance: float
+    ) -> tuple[float, np.ndarray]:
+        """The best score, and arrivals, of delays that follow the pairs' own peaks.
 
         Delays within `tolerance` s of `best`'s are the same sound, or a misplaced microphone.
         """
@@ -76,7 +81,10 @@ class TableSearch:
         arrivals[self._second, self._first], arrivals[self._first, self._second] = own, -own
         arrivals = arrivals[np.ptp(arrivals - on_table, axis=1) > tolerance * per_second]
         lags = (arrivals[:, self._first] - arrivals[:, self._second]) % length
-        return float(correlations[np.arange(len(own)), lags].sum(axis=1).max(initial=0.0))
+        scores = correlations[np.arange(len(own)), lags].sum(axis=1)
+        if not len(scores):
+            return 0.0, on_table / per_second
+        return float(scores.max()), arrivals[scores.argmax()] / per_second
 
     def _lags(self, points: np.ndarray) -> np.ndarray:
         times = self._array.travel_times(points) * self._window.lags_per_second
