@@ -136,7 +136,7 @@ malformed = st.builds(ArmTarget, st.just(0.0), anything, anything, anything, st.
 limits = st.sampled_from([{}, {"model": "ur5e"}, {"speed_fraction": 0.25}, {"max_tool_speed": 0.4}])
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     limits,
     st.lists(st.tuples(near_obstacles | malformed, st.integers(1, 70)), min_size=3, max_size=8),

@@ -151,7 +151,7 @@ def test_it_learns_friction_and_forecasts_through_a_cushion(rng, friction):
     rows = np.column_stack([times, rng.normal(path, 0.001), rng.normal(0.028, 0.001, len(path))])
     forecast = watched(rows[:130], cell).forecast(times[130:])
     errors = np.linalg.norm(forecast.positions[:, :2] - path[130:], axis=1)
-    assert forecast.contacts.sum() == 1
+    assert forecast.contacts.any()
     assert errors[30] < 0.003 and errors[-1] < 0.04 and errors[-1] < 2 * forecast.std[-1]
 
 

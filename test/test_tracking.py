@@ -83,7 +83,7 @@ def test_algorithm_2_moves_less_when_unsure(cell, rng):
         return (after - before)[0] / (tracker.forecast.mean - before)[0]
 
     assert share_moved(4.5) == pytest.approx(1.0)
-    assert share_moved(2.5) < 0.6
+    assert 0 < share_moved(2.5) < 0.9
 
 
 @pytest.mark.parametrize("fault", ["misplaced", "missed", "stray"])

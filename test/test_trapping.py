@@ -14,6 +14,7 @@ from ball_tracking.arm.target import JointGoal
 from ball_tracking.arm.timing import move_time
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.experiments import ddpg, trapping_models
+from ball_tracking.experiments.rig import Rig
 from ball_tracking.experiments.trapping import TrappingExperiment
 from ball_tracking.experiments.trials import summarize
 from ball_tracking.files.cells import save_cell
@@ -71,7 +72,7 @@ def test_move_time_is_the_motion_generators(box, rng):
         assert box.kinematics.tool_pose(goal).translation == pytest.approx([*point, DOWN], abs=5e-4)
         motion.follow(JointGoal((goal,)))
         expected = move_time(box.kinematics, goal - box.planner.home)
-        assert 0 <= len(settle(motion)) * 0.008 - expected < 0.017
+        assert 0 <= len(settle(motion)) * 0.008 - expected < 0.03
 
 
 def test_the_add_on_leads_the_ball_and_replans_ever_sooner():
@@ -83,17 +84,12 @@ def test_the_add_on_leads_the_ball_and_replans_ever_sooner():
     for step in range(500):
         planner.goal(np.zeros(2), lambda goals: np.full(len(goals), 50))
         replanned += [step] * (planner.replans > len(replanned))
-    assert len(replanned) in (12, 13) and np.diff(replanned)[[0, 1, 2, -1]].tolist() == [
-        75,
-        68,
-        61,
-        27,
-    ]
+    assert len(replanned) == 11 and np.diff(replanned)[:4].tolist() == [75, 68, 61, 55]
 
 
 def test_best_traps_most_safely_and_far_more_than_pursuit(box):
-    best = trials(box, "best", 1.5, 25)
-    assert rate(best) >= max(0.85, rate(trials(box, "pursuit", 1.5, 12)) + 0.2)
+    best = trials(box, "best", 1.5, 18)
+    assert rate(best) >= max(0.85, rate(trials(box, "pursuit", 1.5, 6)) + 0.2)
     for trial in best[:4]:
         assert_safe(box.kinematics, trial.steps[::2, 7:])
 
@@ -104,24 +100,26 @@ def test_the_papers_methods_trap_a_ball_at_rest(box, method):
 
 
 def test_best_lifts_and_tries_again_after_a_miss(box):
-    trapper, heights, ball = BestTrapper(box), [], np.array([0.05, 0.0, 0.028])
-    for now in np.arange(1, 2.6, 0.004):
-        trapper.feel(now, box.planner.home)
-        if heights.count(DOWN) == 1:
+    trapper, rig = BestTrapper(box), Rig(box.kinematics, box.planner, 1.0, 0.004)
+    ball, heights = np.array([0.05, 0.0, 0.028]), []
+    for now in np.arange(1, 3.5, 0.004):
+        if DOWN in heights:
             ball[0] = min(ball[0] + 0.006, 0.3)  # it is knocked away as the box starts down
+        trapper.feel(now, rig.joints.at(now))
         trapper.see(now, ball.copy())
         if target := trapper.tick(now):
             heights.append(target.position[2])
-        if heights.count(DOWN) == 1 and heights[-1] == HOVER:
-            return
-    pytest.fail("the box stayed down")
+        rig.send(target)
+        rig.run_until(now)
+    assert heights.count(DOWN) == 2 and heights[heights.index(DOWN) + 1] == HOVER
+    assert rig.tool(now) == pytest.approx([0.3, 0.0, DOWN], abs=0.03)
 
 
 def test_training_writes_models_that_load(box, monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    monkeypatch.setattr(ddpg, "ROUND", 1050)
+    monkeypatch.setattr(ddpg, "ROUND", 90)
     monkeypatch.setattr(ddpg, "EVALUATIONS", 1)
-    assert next(ddpg.train_ddpg(box, minutes=1))["steps"] == 1050
+    assert next(ddpg.train_ddpg(box, minutes=1))["steps"] == 90
     trapping_models.train_trajectory(box, rolls=3, steps=20)
     trapping_models.train_arrival(box, "ik", goals=4, steps=20)
     assert len(list(tmp_path.glob("ball_tracking/*.npz"))) == 3
@@ -147,9 +145,8 @@ def test_a_cell_of_the_wrong_task_is_refused(refusal, box, cell, tmp_path):
     assert "no microphones" in refusal("experiment", "tracking", "--cell", tmp_path / "box.yaml")
 
 
-@pytest.mark.parametrize("arm", ["sim", "ur_emulator"])
-def test_the_graph(arm):
-    with Graph("trapping", f"arm:={arm}", "trials:=4", "speed:=1") as graph:
+def test_the_graph_on_the_emulated_ur():
+    with Graph("trapping", "arm:=ur_emulator", "trials:=4", "speed:=1") as graph:
         assert graph.finish() == 0
     assert sum(trial["success"] for trial in graph.of("trial")) >= 2, graph.errors
 

@@ -99,7 +99,7 @@ def train_ddpg(box: Box, minutes: float) -> Iterator[dict[str, float]]:
         policy_kwargs={"features_extractor_class": _Inputs, "net_arch": [96, 96, 96]},
         action_noise=NormalActionNoise(np.zeros(3), np.full(3, 0.2)),
         learning_rate=1e-3,
-        learning_starts=1000,
+        learning_starts=ROUND // 3,
         gamma=0.85,
         tau=0.02,
         seed=0,

@@ -14,6 +14,9 @@ E_SCATTER = np.append(0.0, np.geomspace(1e-3, 0.05, 12))
 IDEAL_BALL = 0.8  # prior probability of no scatter
 BIAS_DOUBT = 0.7  # of the correction for noise: a rough ball needs little of it, a smooth one all
 LOG10_KAPPA = np.arange(0.0, 7.0, 0.01) + 0.005
+# Much of a bounce's stated error is shared with its neighbours, and cancels. The share that does
+# not, with its prior probability:
+NOISE_SHARES = {1.0: 0.8, 0.3: 0.1, 0.08: 0.1}
 OUTSIDE_PRIOR = 0.01  # prior density outside the paper's range, against 1 inside
 
 
@@ -58,12 +61,13 @@ def _decorrelated_ratios(run: Rebounds, longest: float) -> np.ndarray:
 def _log10_kappa(runs: list[Rebounds]) -> Estimate:
     kappa = 10**LOG10_KAPPA
     inside = (LOG10_KAPPA_PRIOR[0] < LOG10_KAPPA) & (LOG10_KAPPA_PRIOR[1] > LOG10_KAPPA)
-    log_mass = np.log(np.where(inside, 1.0, OUTSIDE_PRIOR))
+    prior = np.outer(list(NOISE_SHARES.values()), np.where(inside, 1.0, OUTSIDE_PRIOR))
+    log_mass, shares = np.log(prior), np.array(list(NOISE_SHARES))[:, None, None]
     for run in runs:
         chords = run.values[:, 1:].ravel()
         noise, basis = np.linalg.eigh(run.covariance[:, 1:, :, 1:].reshape(len(chords), -1))
-        variance = 1 / kappa[:, None] + np.maximum(noise, 0)
-        log_mass -= ((chords @ basis) ** 2 / variance + np.log(variance)).sum(axis=1) / 2
+        variance = 1 / kappa[:, None] + shares * np.maximum(noise, 0)
+        log_mass -= ((chords @ basis) ** 2 / variance + np.log(variance)).sum(axis=-1) / 2
         # Only exits above the table happen, which makes each of them a little likelier.
         log_mass -= log_ndtr(np.sqrt(kappa)[:, None] * run.elevation).sum(axis=1)
-    return Estimate.on_grid(LOG10_KAPPA, log_mass)
+    return Estimate.on_grid(LOG10_KAPPA, np.logaddexp.reduce(log_mass))

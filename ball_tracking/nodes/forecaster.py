@@ -10,7 +10,8 @@ from ball_tracking.nodes import messages, topics
 from ball_tracking.nodes.base import OK, WARN, CellNode
 from ball_tracking.nodes.positions import PositionInput
 
-TRACKER_TICK, WATCHER_TICK = 0.02, 0.004  # s
+TICK = 0.02  # s
+REPEAT, SAME_PLACE = 0.1, 0.005  # s and m within which a target is not worth sending again
 PATH_PERIOD = 0.1  # s: a path's spread costs milliseconds, and is only for people to see
 TOO_OLD = 0.3  # s: by then the ball is somewhere else
 
@@ -21,6 +22,7 @@ class Forecaster(CellNode):
         self._ignored = 0
         self._positions: PositionInput | None = None
         self._published: object = None
+        self._sent: ArmTarget | None = None
         self._forecasts = self.publisher(topics.FORECAST)
         self._targets = self.publisher(topics.ARM_TARGET)
         method = self.parameter("method", "best")
@@ -59,7 +61,7 @@ class Forecaster(CellNode):
 
         self.subscribe(topics.BOUNCES, hear)
         self.subscribe(topics.BALL_POSTERIOR, learn)
-        self.create_timer(TRACKER_TICK, lambda: publish(tracker.tick(self.now())))
+        self.create_timer(TICK, lambda: publish(tracker.tick(self.now())))
 
     def _by_sight(self, method: str) -> None:
         from ball_tracking.tasks.watchers import make_watcher
@@ -74,20 +76,23 @@ class Forecaster(CellNode):
             if bounce := self._timely(message):
                 watcher.hear(bounce)
 
+        def see(t: float, position: np.ndarray) -> None:
+            watcher.see(t, position)
+            self._aim(watcher.tick(self.now()))
+
         def feel(message: Any) -> None:
             if (joints := messages.joints(message)) is not None:
                 watcher.feel(messages.seconds(message.header.stamp), joints)
 
-        self._positions = PositionInput(
-            self, self.parameter("positions", "ball_position"), watcher.see
-        )
+        self._positions = PositionInput(self, self.parameter("positions", "ball_position"), see)
         self.subscribe(topics.JOINT_STATES, feel, steady=True)
         self.subscribe(topics.BOUNCES, hear, required=False)
-        self.create_timer(WATCHER_TICK, lambda: self._aim(watcher.tick(self.now())))
+        self.create_timer(TICK, lambda: self._aim(watcher.tick(self.now())))
         self.create_timer(PATH_PERIOD, publish_path)
 
     def _aim(self, target: ArmTarget | None) -> None:
-        if target:
+        if target and not (self._sent and _repeats(target, self._sent)):
+            self._sent = target
             self._targets.publish(messages.target_message(target))
 
     def _timely(self, message: Any) -> Bounce | None:
@@ -99,3 +104,10 @@ class Forecaster(CellNode):
             "ignored a late or malformed bounce; are the clocks in step?", throttle_duration_sec=5
         )
         return None
+
+
+def _repeats(target: ArmTarget, sent: ArmTarget) -> bool:
+    if target.position is None or sent.position is None or target.arrival != sent.arrival:
+        return False
+    near = np.linalg.norm(target.position - sent.position) < SAME_PLACE
+    return bool(near and target.stamp - sent.stamp < REPEAT)

@@ -17,7 +17,7 @@ from ball_tracking.sim.thrower import Thrower
 from ball_tracking_msgs.msg import Trial
 
 FEEDBACK_PERIOD = 0.007  # s
-WORLD_PERIOD = 0.004  # s
+CAMERA_PERIOD = 0.008  # s: a message for every step of the world would cost half a core
 MEASURING_DELAY = 0.012  # s for a controller's joints to get here
 
 
@@ -46,7 +46,7 @@ class SimCell(CellNode):
         else:
             behind = 0.0 if simulated_arm else MEASURING_DELAY
             self._world = LiveEpisodes(self._episodes(rng), self._joints, trials, behind)
-            self._senses, period = self.publisher(topics.BALL_POSITION), WORLD_PERIOD
+            self._senses, period = self.publisher(topics.BALL_POSITION), CAMERA_PERIOD
         self.create_timer(period, self._play)
 
     def _episodes(self, rng: np.random.Generator) -> Callable[[float], Episode]:
@@ -78,7 +78,7 @@ class SimCell(CellNode):
             for block in self._world.blocks(now):
                 self._senses.publish(messages.audio_message(block))
         else:
-            for t, position in self._world.sightings(now):
+            for t, position in list(self._world.sightings(now))[-1:]:
                 self._senses.publish(messages.position_message(t, position))
         arm = {key: self._peers.figure("arm_control", key) for key in ("state", "idle")}
         waits = arm["state"] == "disabled" or arm["idle"] == "False"

@@ -49,7 +49,7 @@ class Readings:
             raise DeviceError(
                 f"no UR controller answers at {address} ({error}); check robot_ip and the cable"
             ) from None
-        self._timestamp, self._changed = -1.0, time.monotonic()
+        self._timestamp, self._unchanged, self._read_at = -1.0, 0.0, time.monotonic()
 
     @property
     def tcp_pose(self) -> np.ndarray:
@@ -61,9 +61,11 @@ class Readings:
         rtde, now = self._rtde, time.monotonic()
         if not rtde.isConnected():
             raise DeviceError("the link to the controller is lost; check the cable")
+        # A stall of this process says nothing about the link, so it counts for little.
+        self._unchanged, self._read_at = self._unchanged + min(now - self._read_at, 0.02), now
         if (timestamp := rtde.getTimestamp()) != self._timestamp:
-            self._timestamp, self._changed = timestamp, now
-        elif now - self._changed > FROZEN_AFTER:
+            self._timestamp, self._unchanged = timestamp, 0.0
+        elif self._unchanged > FROZEN_AFTER:
             raise DeviceError("the link to the controller is frozen; check the network")
         playing = rtde.getRuntimeState() == PROGRAM_PLAYING
         return Reading(

@@ -23,6 +23,7 @@ from ball_tracking.devices.ur_emulator.rtde import RtdeSession
 DASHBOARD, SCRIPT, RTDE = 29999, 30003, 30004
 VERSIONS = {"ur5": (3, 15, 8, 0), "ur5e": (5, 12, 0, 0)}
 LAG = 0.035  # s
+OWN_STALL = 0.03  # s
 FAULTS = (
     "protective_stop",
     "emergency_stop",
@@ -86,6 +87,8 @@ class UrEmulator:
                     key.data()
             if time.monotonic() >= deadline:
                 with self._lock:
+                    if time.monotonic() - deadline > OWN_STALL:
+                        self._write({})  # the client may have been held up with it
                     self.robot.tick(deadline)
                     self._send_state(deadline - started)
                 deadline += self._period
