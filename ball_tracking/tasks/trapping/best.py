@@ -16,6 +16,7 @@ from ball_tracking.tasks.watcher import Watcher
 REPLAN_PERIOD = 0.012  # s
 TICK = 0.008  # s
 AHEAD = np.arange(0.12, 1.5, TICK)  # s: the closing times that are weighed
+NOTICE = 0.04  # s: the drop is ordered this early with its arrival time, so delays do not show
 SETTLING = 0.03  # s of sightings before the first plan
 REACTION = 0.008  # s from a target's stamp to its first setpoint
 SWEEP_TIME, LONGEST_SWEEP = 0.06, 0.12  # s of the ball's travel, and m, that the box goes along
@@ -73,7 +74,7 @@ class BestTrapper(Watcher):
         if plan is None:
             assert self.forecast  # wait between the centre and where the ball is bound
             return self._box.target(now, self.forecast.positions[-1, :2] / 2, HOVER)
-        if plan.starts - now - REACTION > REPLAN_PERIOD:
+        if plan.starts - now - REACTION > NOTICE:
             return self._box.target(now, plan.hover, HOVER)
         self._dropping = True
         return self._box.target(now, plan.ground, DOWN, arrival=plan.lands)
