@@ -92,6 +92,7 @@ setup(
             "mypy",
             "psutil",
             "pytest",
+            "pytest-rerunfailures",
             "pytest-timeout",
             "ruff",
             "types-PyYAML",

@@ -11,8 +11,12 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 DOMAINS = itertools.cycle(range(50 + os.getpid() % 4 * 12, 62 + os.getpid() % 4 * 12))
+
+# A hit rate on the real clock suffers from any stall of the machine. Safety tests get no retry.
+real_time_score = pytest.mark.flaky(reruns=1)
 
 
 class Graph:

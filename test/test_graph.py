@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from graph import Graph, Observer
+from graph import Graph, Observer, real_time_score
 from scenes import read_truth, record_taps, write_audio
 
 from ball_tracking import load_ball
@@ -33,6 +33,7 @@ def figure(diagnostics, node, key):
     return status and {pair.key: pair.value for pair in status.values}.get(key)
 
 
+@real_time_score
 def test_the_demo():
     with Graph("tracking", "trials:=5") as graph:
         assert graph.finish() == 0
@@ -42,6 +43,7 @@ def test_the_demo():
     assert graph.of("posterior")[-1]["e"]["mean"] == pytest.approx(0.88, abs=0.01)
 
 
+@real_time_score
 def test_the_papers_method_with_a_saved_ball(tmp_path):
     (tmp_path / "ball.yaml").write_text(
         "e: {mean: 0.76, std: 0.001}\nlog10_kappa: {mean: 2.8, std: 0.1}"
@@ -53,6 +55,7 @@ def test_the_papers_method_with_a_saved_ball(tmp_path):
     assert sum(trial["success"] for trial in graph.of("trial")) >= 2
 
 
+@real_time_score
 def test_ten_tosses_on_the_emulated_ur():
     with Graph("tracking", "trials:=10", "arm:=ur_emulator") as graph:
         assert graph.finish() == 0

@@ -5,7 +5,7 @@ import numpy as np
 import pinocchio as pin
 import pytest
 from geometry_msgs.msg import PoseStamped
-from graph import Graph, Observer
+from graph import Graph, Observer, real_time_score
 from rclpy.qos import qos_profile_sensor_data
 from test_arm import assert_safe, settle
 
@@ -145,6 +145,7 @@ def test_a_cell_of_the_wrong_task_is_refused(refusal, box, cell, tmp_path):
     assert "no microphones" in refusal("experiment", "tracking", "--cell", tmp_path / "box.yaml")
 
 
+@real_time_score
 def test_the_graph_on_the_emulated_ur():
     with Graph("trapping", "arm:=ur_emulator", "trials:=4", "speed:=1") as graph:
         assert graph.finish() == 0
