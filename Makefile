@@ -43,7 +43,7 @@ system:
 	$(PIP) setuptools --editable '.[ros,colcon,rl,dev]'
 	@touch $@
 
-.venv/.messages: .venv/.packages $(wildcard ball_tracking_msgs/*.* ball_tracking_msgs/msg/*)
+.venv/.messages: .venv/.packages $(wildcard ball_tracking_msgs/*.* ball_tracking_msgs/msg/* ball_tracking_msgs/*/msg/*)
 	rm -rf ball_tracking_msgs/build
 	$(PIP) --no-build-isolation --no-deps --force-reinstall ./ball_tracking_msgs
 	@touch $@

@@ -7,10 +7,13 @@ from setuptools import find_packages, setup
 NAME = "ball_tracking"
 NODES = [
     "arm_control",
+    "display",
     "forecaster",
     "inference",
     "localizer",
     "microphones",
+    "player",
+    "recorder",
     "reporter",
     "sim_cell",
     "ur_emulator",
@@ -22,6 +25,7 @@ ROS = [
     "ros-jazzy-sensor-msgs",
     "ros-jazzy-std-msgs",
     "ros-jazzy-std-srvs",
+    "ros-jazzy-visualization-msgs",
 ]
 ROS_BUILD_TOOLS = [
     "catkin-pkg",
@@ -58,13 +62,17 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
-        (f"share/{NAME}/config", glob("config/*.yaml")),
+        (f"share/{NAME}/config", glob("config/*.yaml") + glob("config/*.rviz")),
+        # For decoding bags where the messages have not been built.
+        (f"share/{NAME}/{NAME}_msgs/msg", glob(f"{NAME}_msgs/msg/*.msg")),
         (f"share/{NAME}/launch", glob("launch/*.launch.py")),
         (f"share/{NAME}/models", glob("models/*.npz")),
         (f"share/{NAME}/urdf", glob("urdf/*.urdf")),
     ],
     install_requires=[
+        "joblib>=1.3",
         "matplotlib",
+        "mcap>=1.6",
         "mujoco<3.12",
         "numba",
         "numpy",
@@ -74,18 +82,24 @@ setup(
         "pyroomacoustics",
         "pyyaml",
         "rich",
+        "rosbags",
         "ruckig",
         "scipy",
         "sounddevice",
         "soundfile",
         "torch",
         "ur_rtde",
+        "zstandard",
     ],
     extras_require={
         # An extra, so that these wheels never shadow a lab's own ROS.
         "ros": ROS + ROS_BUILD_TOOLS,
         "colcon": COLCON,
         "rl": ["gymnasium-robotics", "stable-baselines3"],
+        "tune": ["optuna"],
+        "view": ["viser"],
+        "cluster": ["dask[distributed]"],
+        "bench": ["ompl", "psutil", "sbi"],
         "dev": [
             "hypothesis",
             "import-linter",
@@ -94,7 +108,9 @@ setup(
             "pytest",
             "pytest-rerunfailures",
             "pytest-timeout",
+            "pytest-xdist",
             "ruff",
+            "selenium",
             "types-PyYAML",
         ],
     },

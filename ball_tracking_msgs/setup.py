@@ -12,6 +12,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 NAME = "ball_tracking_msgs"
+HERE = Path(__file__).resolve().parent
 
 
 class BuildWithCMake(build_ext):
@@ -20,8 +21,12 @@ class BuildWithCMake(build_ext):
     def run(self) -> None:
         staged = Path(self.build_temp).resolve() / "prefix"
         shutil.rmtree(staged, ignore_errors=True)
-        self._cmake_install(staged)
-        shutil.copytree(staged / "python" / NAME, Path(self.build_lib) / NAME, dirs_exist_ok=True)
+        for source in (HERE, HERE / "tf2_msgs"):
+            self._cmake_install(source, staged)
+        for name in (NAME, "tf2_msgs"):
+            shutil.copytree(
+                staged / "python" / name, Path(self.build_lib) / name, dirs_exist_ok=True
+            )
         self.distribution.data_files[:] = [
             (str(file.parent.relative_to(staged)), [str(file)])
             for folder in ("lib", "share", "include")
@@ -29,7 +34,7 @@ class BuildWithCMake(build_ext):
             if file.is_file()
         ]
 
-    def _cmake_install(self, prefix: Path) -> None:
+    def _cmake_install(self, source: Path, prefix: Path) -> None:
         ros = str(Path(ament_package.__file__).parents[4])
         environment = {**os.environ, "AMENT_PREFIX_PATH": ros, "CMAKE_PREFIX_PATH": ros}
         settings = [
@@ -41,7 +46,7 @@ class BuildWithCMake(build_ext):
         ]
         with tempfile.TemporaryDirectory() as build:
             for arguments in (
-                ["-S", str(Path(__file__).resolve().parent), "-B", build, *settings],
+                ["-S", str(source), "-B", build, *settings],
                 ["--build", build, "--parallel", str(os.cpu_count())],
                 ["--install", build],
             ):

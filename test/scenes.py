@@ -9,7 +9,7 @@ from ball_tracking.hearing.listener import Listener
 from ball_tracking.hearing.signals import AudioBlock
 from ball_tracking.sim.acoustics import Soundscape
 from ball_tracking.sim.clicks import play_impacts
-from ball_tracking.sim.toss import Impact
+from ball_tracking.sim.episode import Impact
 
 
 def microphones(*positions):

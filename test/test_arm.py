@@ -189,5 +189,5 @@ def test_solving_leaves_numpys_global_generator_alone(planner):
 def test_the_lag_is_measured():
     meter = LagMeter(0.035)
     for t in np.arange(0, 2, 0.008):
-        meter.add(t, np.sin(4 * t + np.arange(6)), np.sin(4 * (t - 0.062) + np.arange(6)))
+        meter.add(t, np.sin(4 * t + np.arange(6)), t, np.sin(4 * (t - 0.062) + np.arange(6)))
     assert meter.lag == pytest.approx(0.062, abs=0.001)

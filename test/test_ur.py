@@ -9,9 +9,9 @@ import numpy as np
 import psutil
 import pytest
 
+from ball_tracking.benchmarks.ur import Bench
 from ball_tracking.cell.errors import DeviceError
 from ball_tracking.devices.ur_emulator.server import UrEmulator
-from ball_tracking.experiments.ur_bench import Bench
 from ball_tracking.files.cells import save_cell
 
 ADDRESS = f"127.78.{os.getpid() % 250}.1"

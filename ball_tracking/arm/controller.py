@@ -1,6 +1,7 @@
 """Vets each target and hands the motion generator a joint goal."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,8 @@ from ball_tracking.cell.schema import TABLE_FRAME
 
 MAX_AGE = 0.2  # s, either way
 LONGEST_MOVE = 5.0  # s
+LONGEST_COAST = 0.25  # s
+MOST_WAYPOINTS = 64
 
 
 class Motion(Protocol):
@@ -58,16 +61,33 @@ class ArmController:
             self._motion.stop()
             self.wants_home = True
             return None
+        duration = max(target.arrival - now - self.lag, 0.0)
+        if target.joints:
+            return self._follow(replace(target.joints, duration=duration))
         if not self._arm.in_workspace(target.position):
             return "outside the workspace"
         q = self._planner.solve(target.position, target.normal / np.linalg.norm(target.normal))
         if q is None:
             return "unreachable"
-        if self._arm.violation(q):
-            return "in collision"
         velocity = np.linalg.lstsq(self._arm.jacobian(q), np.pad(target.velocity, (0, 3)))[0]
+        return self._follow(JointGoal((q,), velocity, duration))
+
+    def _follow(self, goal: JointGoal) -> str | None:
+        rows = [*goal.waypoints, *([] if goal.velocity is None else [goal.velocity])]
+        if not 0 < len(rows) <= MOST_WAYPOINTS or {len(row) for row in rows} != {
+            len(self._arm.lower)
+        }:
+            return "malformed"
+        if not np.isfinite(rows).all():
+            return "not finite"
+        # A bare velocity must lapse soon, in case whoever streams it has died.
+        lasts = goal.coast + goal.duration * (not goal.waypoints)
+        if goal.coast < 0 or not lasts <= LONGEST_COAST or np.abs(rows).max() > 100:
+            return "malformed"
+        if goal.waypoints and not self._arm.allows(np.array(goal.waypoints, float)):
+            return "in collision"
         self.wants_home = False
-        self._motion.follow(JointGoal((q,), velocity, max(target.arrival - now - self.lag, 0.0)))
+        self._motion.follow(goal)
         return None
 
 
@@ -78,6 +98,8 @@ def _fault_in(target: ArmTarget, now: float) -> str | None:
         return "stale"
     if target.position is None:
         return None
+    if target.joints:  # its pose is only for show
+        return None if target.arrival <= now + LONGEST_MOVE else "malformed"
     if not np.isfinite([*target.position, *target.normal, *target.velocity, target.arrival]).all():
         return "not finite"
     sane = np.abs([*target.normal, *target.velocity]).max() < 100

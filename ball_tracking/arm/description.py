@@ -26,24 +26,24 @@ def build_arm(cell: Cell) -> tuple[pin.Model, pin.GeometryModel]:
     urdf = str(resource(f"urdf/{cell.robot.model}.urdf"))
     model = pin.buildModelFromUrdf(urdf)
     shapes = pin.buildGeomFromUrdf(model, urdf, pin.GeometryType.COLLISION)
-    chain = _chain(model, "")
+    chain = _chain(model, "", JOINT_NAMES[model.nq])
     if cell.robot.urdf:
         chain = _calibrated(cell.robot.urdf, chain, model, cell.robot.model)
     base = base_in_table(cell)
-    for joint, placement in enumerate([base * chain[0], *chain[1:6]], start=1):
+    for joint, placement in enumerate([base * chain[0], *chain[1:-1]], start=1):
         model.jointPlacements[joint] = placement
     for shape in shapes.geometryObjects:
         if shape.parentJoint == 0:
             shape.placement = base * shape.placement
-    face = chain[6] * pin.SE3(np.eye(3), np.array(cell.tool.offset))
-    model.addFrame(pin.Frame(TOOL_FRAME, 6, 0, face, pin.FrameType.OP_FRAME))
+    face = chain[-1] * pin.SE3(np.eye(3), np.array(cell.tool.offset))
+    model.addFrame(pin.Frame(TOOL_FRAME, model.nq, 0, face, pin.FrameType.OP_FRAME))
     return model, shapes
 
 
-def _chain(model: pin.Model, prefix: str) -> list[pin.SE3]:
+def _chain(model: pin.Model, prefix: str, names: tuple[str, ...]) -> list[pin.SE3]:
     """Each joint in the one before it, the first in the controller's base, then the flange."""
     base, flange = (model.frames[model.getFrameId(prefix + name)] for name in ("base", "tool0"))
-    joints = [model.jointPlacements[model.getJointId(prefix + name)] for name in JOINT_NAMES]
+    joints = [model.jointPlacements[model.getJointId(prefix + name)] for name in names]
     return [
         base.placement.actInv(joints[0]),
         *(j.copy() for j in joints[1:]),
@@ -53,21 +53,21 @@ def _chain(model: pin.Model, prefix: str) -> list[pin.SE3]:
 
 def _calibrated(path: Path, nominal: list[pin.SE3], model: pin.Model, name: str) -> list[pin.SE3]:
     """A lab's URDF gives the kinematics and may narrow `model`'s limits. Meshes are not read."""
-    text = read_text(path, MAX_URDF_BYTES)
+    text, names = read_text(path, MAX_URDF_BYTES), JOINT_NAMES[model.nq]
     try:
         theirs = pin.buildModelFromXML(text)
     except ValueError:
         raise FileError(path, "is not a valid URDF; if it is a xacro, expand it first") from None
-    pans = [joint for joint in theirs.names if joint.endswith(JOINT_NAMES[0])]
-    prefix = pans[0].removesuffix(JOINT_NAMES[0]) if pans else ""
-    for needed in (*JOINT_NAMES, "base", "tool0"):
+    pans = [joint for joint in theirs.names if joint.endswith(names[0])]
+    prefix = pans[0].removesuffix(names[0]) if pans else ""
+    for needed in (*names, "base", "tool0"):
         if not theirs.existFrame(prefix + needed):
-            raise FileError(path, f"has no '{prefix}{needed}'; keep Universal Robots' names")
-    chain = _chain(theirs, prefix)
-    for part, ours, calibrated in zip((*JOINT_NAMES, "tool0"), nominal, chain, strict=True):
+            raise FileError(path, f"has no '{prefix}{needed}'; keep the names of urdf/{name}.urdf")
+    chain = _chain(theirs, prefix, names)
+    for part, ours, calibrated in zip((*names, "tool0"), nominal, chain, strict=True):
         if np.abs(pin.log(ours.actInv(calibrated)).vector).max() > MAX_CALIBRATION:
             raise FileError(path, f"its {part} is not where a {name}'s is; check robot.model")
-    for index, part in enumerate(JOINT_NAMES):
+    for index, part in enumerate(names):
         joint = theirs.joints[theirs.getJointId(prefix + part)]
         if joint.nq == 1:  # a continuous joint has no limits
             lower, upper = model.lowerPositionLimit, model.upperPositionLimit

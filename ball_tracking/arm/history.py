@@ -13,6 +13,10 @@ class JointHistory:
     def __init__(self, t: float, position: np.ndarray) -> None:
         self._times, self._positions = [t], [position]
 
+    @property
+    def latest(self) -> float:
+        return self._times[-1]
+
     def add(self, t: float, position: np.ndarray) -> None:
         if t > self._times[-1]:
             self._times.append(t)

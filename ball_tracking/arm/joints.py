@@ -1,10 +1,13 @@
-"""The joints of a UR arm, from base to wrist."""
+"""The names of an arm's joints, from base to wrist, by how many it has."""
 
-JOINT_NAMES = (
-    "shoulder_pan_joint",
-    "shoulder_lift_joint",
-    "elbow_joint",
-    "wrist_1_joint",
-    "wrist_2_joint",
-    "wrist_3_joint",
-)
+JOINT_NAMES = {
+    6: (
+        "shoulder_pan_joint",
+        "shoulder_lift_joint",
+        "elbow_joint",
+        "wrist_1_joint",
+        "wrist_2_joint",
+        "wrist_3_joint",
+    ),
+    7: tuple(f"joint_a{number}" for number in range(1, 8)),
+}

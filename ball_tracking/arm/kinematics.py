@@ -3,10 +3,14 @@
 import numpy as np
 import pinocchio as pin
 
+from ball_tracking.arm import screen
 from ball_tracking.arm.description import TOOL_FRAME, build_arm
 from ball_tracking.arm.joints import JOINT_NAMES
 from ball_tracking.arm.obstacles import furnish
+from ball_tracking.arm.target import ArmTarget, JointGoal
 from ball_tracking.cell.schema import Cell
+
+HOUSING = 0.08  # m by which a wrist stands out from its axis
 
 
 class Kinematics:
@@ -23,9 +27,20 @@ class Kinematics:
         for request in self._contacts.collisionRequests:
             request.enable_contact = False
             request.distance_upper_bound = 0.0  # so that a distant pair is dismissed at once
-        # Plain floats: NumPy's overhead on six numbers would double the cost of a check.
-        self._ranges = list(zip(JOINT_NAMES, self.lower.tolist(), self.upper.tolist(), strict=True))
         self._low, self._high = cell.workspace.low, cell.workspace.high
+        self.max_velocity = cell.robot.speed_fraction * self.model.velocityLimit
+        self.max_acceleration = cell.robot.speed_fraction * cell.robot.max_joint_acceleration
+        placements = [
+            *list(self.model.jointPlacements)[1:],
+            self.model.frames[self._tool].placement,
+        ]
+        self.chain = np.array([placement.homogeneous[:3] for placement in placements])
+        self.scene: screen.Scene = (
+            self.chain,
+            *screen.describe_shapes(self._shapes),
+            np.array([self.lower, self.upper, self._levers()]),
+            np.array([self._low, self._high]),
+        )
 
     def tool_pose(self, q: np.ndarray) -> pin.SE3:
         pin.forwardKinematics(self.model, self._data, q)
@@ -42,9 +57,8 @@ class Kinematics:
 
     def violation(self, q: np.ndarray) -> str | None:
         """Why the arm may not be at `q`, if it may not."""
-        for angle, (name, lower, upper) in zip(q.tolist(), self._ranges, strict=True):
-            if not lower <= angle <= upper:
-                return f"{name} is past its limit"
+        for joint in np.flatnonzero(~((self.lower <= q) & (q <= self.upper))):
+            return f"{JOINT_NAMES[len(q)][joint]} is past its limit"
         if pin.computeCollisions(self.model, self._data, self._shapes, self._contacts, q, True):
             hits = (result.isCollision() for result in self._contacts.collisionResults)
             pair = self._shapes.collisionPairs[next(i for i, hit in enumerate(hits) if hit)]
@@ -55,9 +69,26 @@ class Kinematics:
         position = pin.updateFramePlacement(self.model, self._data, self._tool).translation
         return None if self.in_workspace(position) else "the tool is outside the workspace"
 
-    @property
-    def levers(self) -> np.ndarray:
+    def allows(self, poses: np.ndarray) -> bool:
+        """Whether none of `poses` (n, joints) has a violation. Quickest for a run of near ones."""
+        while (doubted := screen.first_doubt(self.scene, poses)) < len(poses):
+            if self.violation(poses[doubted]):
+                return False
+            poses = poses[doubted + 1 :]
+        return True
+
+    def allows_line(self, start: np.ndarray, end: np.ndarray) -> bool:
+        return self.allows(screen.line(self.scene, start, end, self.cell.robot.clearance))
+
+    def joint_target(
+        self, now: float, goal: JointGoal, shown: np.ndarray, arrival: float = 0.0
+    ) -> ArmTarget:
+        """A target in joint space, which displays show at the tool's pose for joints `shown`."""
+        pose = self.tool_pose(shown)
+        return ArmTarget(now, pose.translation, pose.rotation[:, 2], arrival=arrival, joints=goal)
+
+    def _levers(self) -> np.ndarray:
         """The furthest (m) that any part of the arm can be from each joint's axis."""
         links = [np.linalg.norm(p.translation) for p in list(self.model.jointPlacements)[2:]]
-        tool = np.linalg.norm(self.cell.tool.offset) + 1.5 * self.cell.tool.radius
+        tool = np.linalg.norm(self.cell.tool.offset) + max(1.5 * self.cell.tool.radius, HOUSING)
         return np.cumsum([*links, tool][::-1])[::-1]

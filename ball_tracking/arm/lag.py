@@ -20,9 +20,10 @@ class LagMeter:
         self._setpoints: JointHistory | None = None
         self._samples: deque[float] = deque(maxlen=250)
 
-    def add(self, t: float, setpoint: np.ndarray, position: np.ndarray) -> None:
-        self._setpoints = history = self._setpoints or JointHistory(t, setpoint)
-        history.add(t, setpoint)
+    def add(self, sent: float, setpoint: np.ndarray, t: float, position: np.ndarray) -> None:
+        """A setpoint and when it was sent; a position and when it was measured."""
+        self._setpoints = history = self._setpoints or JointHistory(sent, setpoint)
+        history.add(sent, setpoint)
         lag = self.lag
         for _ in range(3):  # slide along the setpoints until they meet the position
             then = t - lag

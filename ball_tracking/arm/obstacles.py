@@ -1,4 +1,4 @@
-"""Adds the tool, the table and the microphones to the arm's collision shapes."""
+"""Adds the tool, the table, the microphones and the obstacles to the arm's collision shapes."""
 
 from itertools import combinations, product
 
@@ -7,9 +7,10 @@ import numpy as np
 import pinocchio as pin
 
 from ball_tracking.arm.description import TOOL_FRAME
+from ball_tracking.cell.robot import Obstacle
 from ball_tracking.cell.schema import Cell
 
-PADDLE_THICKNESS = 0.01  # m
+THICKNESS = {"paddle": 0.01, "bat": 0.025}  # m
 BOX_WALL = 0.004  # m
 CUSHION_WIDTH = 0.04  # m
 STEM_RADIUS = 0.015  # m
@@ -23,12 +24,12 @@ def furnish(
     """Every shape and the pairs to check, with the obstacles grown by `clearance` (m)."""
     shapes = links.copy()
     face = model.frames[model.getFrameId(TOOL_FRAME)].placement
-    _add_tool(cell, shapes, face, clearance)
+    add_tool(cell, shapes, face, clearance)
     joints = [shape.parentJoint for shape in shapes.geometryObjects]
     for first, second in combinations(range(len(joints)), 2):
         low, high = sorted((joints[first], joints[second]))
         # Neighbours overlap at their joint, and the wrist's links cannot reach each other.
-        if high - low > 1 and (low, high) != (4, 6):
+        if high - low > 1 and (low, high) != (model.nq - 2, model.nq):
             shapes.addCollisionPair(pin.CollisionPair(first, second))
 
     table = coal.Box(*(np.array([*cell.table.size, TABLE_DEPTH]) + 2 * clearance))
@@ -38,6 +39,9 @@ def furnish(
         body = coal.Sphere(microphone.radius + clearance)
         name = f"microphone {microphone.channel}"
         obstacles.append(_add(shapes, name, body, _at(*microphone.position)))
+    for number, each in enumerate(cell.obstacles):
+        placement = pin.SE3(pin.rpy.rpyToMatrix(*each.rpy), np.array(each.position))
+        obstacles.append(_add(shapes, f"obstacle {number}", _body(each, clearance), placement))
     for index, joint in enumerate(joints):
         for obstacle in obstacles if joint > 1 else ():  # the base may stand on the table
             shapes.addCollisionPair(pin.CollisionPair(index, obstacle))
@@ -47,7 +51,7 @@ def furnish(
 def fence(cell: Cell, model: pin.Model, shapes: pin.GeometryModel, margin: float) -> None:
     """Wall the tool's centre into the workspace, for a planner that knows only collisions."""
     face = model.frames[model.getFrameId(TOOL_FRAME)].placement
-    centre = _add(shapes, "tool centre", coal.Sphere(margin + 1e-6), face, joint=6)
+    centre = _add(shapes, "tool centre", coal.Sphere(margin + 1e-6), face, cell.robot.joints)
     low, high = np.array(cell.workspace.low), np.array(cell.workspace.high)
     for axis in range(3):
         for outside in (low[axis] - WALL / 2, high[axis] + WALL / 2):
@@ -58,16 +62,26 @@ def fence(cell: Cell, model: pin.Model, shapes: pin.GeometryModel, margin: float
             shapes.addCollisionPair(pin.CollisionPair(centre, wall))
 
 
-def _add_tool(cell: Cell, shapes: pin.GeometryModel, face: pin.SE3, clearance: float) -> None:
+def add_tool(cell: Cell, shapes: pin.GeometryModel, face: pin.SE3, clearance: float) -> None:
     if cell.tool.kind == "box":
         # Its rim is there to touch the table, so it stops short by what the table has grown.
         side, depth = 2 * (cell.tool.radius + BOX_WALL), cell.tool.offset[2] - clearance
         box = coal.Box(side, side, depth)
-        _add(shapes, "box", box, face * _at(0, 0, -clearance - depth / 2), joint=6)
+        _add(shapes, "box", box, face * _at(0, 0, -clearance - depth / 2), cell.robot.joints)
         return
-    disc = coal.Cylinder(cell.tool.radius, PADDLE_THICKNESS)
-    _add(shapes, "paddle", disc, face * _at(0, 0, -PADDLE_THICKNESS / 2), joint=6)
-    _add_stem(shapes, face, np.array(cell.tool.offset))
+    thickness = THICKNESS[cell.tool.kind]
+    disc = coal.Cylinder(cell.tool.radius, thickness)
+    _add(shapes, cell.tool.kind, disc, face * _at(0, 0, -thickness / 2), cell.robot.joints)
+    _add_stem(cell, shapes, face)
+
+
+def _body(obstacle: Obstacle, clearance: float) -> coal.ShapeBase:
+    if obstacle.size:
+        return coal.Box(*np.add(obstacle.size, 2 * clearance))
+    radius = (obstacle.radius or 0.0) + clearance
+    if obstacle.height:
+        return coal.Cylinder(radius, obstacle.height + 2 * clearance)
+    return coal.Sphere(radius)
 
 
 def _add_cushions(cell: Cell, shapes: pin.GeometryModel, clearance: float) -> list[int]:
@@ -82,12 +96,19 @@ def _add_cushions(cell: Cell, shapes: pin.GeometryModel, clearance: float) -> li
     return added
 
 
-def _add_stem(shapes: pin.GeometryModel, face: pin.SE3, offset: np.ndarray) -> None:
+def _add_stem(cell: Cell, shapes: pin.GeometryModel, face: pin.SE3) -> None:
+    offset, thickness = np.array(cell.tool.offset), THICKNESS[cell.tool.kind]
     length = float(np.linalg.norm(offset))
-    if length > 2 * PADDLE_THICKNESS:
+    if length > 2 * thickness:
         along = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), offset).matrix()
-        stem = coal.Cylinder(STEM_RADIUS, length - PADDLE_THICKNESS)
-        _add(shapes, "paddle stem", stem, face * pin.SE3(along, -offset / 2), joint=6)
+        stem = coal.Cylinder(STEM_RADIUS, length - thickness)
+        _add(
+            shapes,
+            f"{cell.tool.kind} stem",
+            stem,
+            face * pin.SE3(along, -offset / 2),
+            cell.robot.joints,
+        )
 
 
 def _add(

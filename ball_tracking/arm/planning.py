@@ -7,17 +7,20 @@ from contextlib import contextmanager, redirect_stdout
 import numpy as np
 import pinocchio as pin
 from pyroboplan.ik.differential_ik import DifferentialIk, DifferentialIkOptions
-from pyroboplan.planning.rrt import RRTPlanner, RRTPlannerOptions
 
 from ball_tracking.arm.description import TOOL_FRAME, base_in_table
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.arm.obstacles import fence, furnish
 from ball_tracking.cell.errors import CellError
 
-# Elbow up and wrist above the tool, which keeps both away from the table.
+# By the count of joints and the way that the tool faces. The elbow is up, away from the table.
 READY = {
-    "paddle": np.array([0.0, -1.2, 1.9, -0.7, np.pi / 2, 0.0]),
-    "box": np.array([0.0, -1.4, 1.8, -0.4 - np.pi / 2, -np.pi / 2, 0.0]),
+    (6, "side"): (0.0, -1.2, 1.9, -0.7, np.pi / 2, 0.0),
+    (6, "down"): (0.0, -1.4, 1.8, -0.4 - np.pi / 2, -np.pi / 2, 0.0),
+    (6, "up"): (0.0, -1.3, 1.7, -0.4 - np.pi / 2, np.pi / 2, 0.0),
+    (7, "side"): (0.0, 0.1, 0.0, -1.7, 0.0, -0.23, 0.0),
+    (7, "down"): (0.0, 0.5, 0.0, -1.5, 0.0, 1.14, 0.0),
+    (7, "up"): (0.0, 0.15, 0.0, -1.3, 0.0, -1.45, 0.0),
 }
 SAME_POSTURE = 2.0  # rad from home on any joint
 DETOUR = 0.6  # rad beyond the start and the goal that the planner may use
@@ -48,6 +51,7 @@ class Planner:
         )
         self._ik = DifferentialIk(kinematics.model, options=options)
         self.home = self._find_home()
+        kinematics.allows_line(self.home, self.home)  # compiled now, and not on the way home
         self._home_rotation = kinematics.tool_pose(self.home).rotation
 
     def solve(self, position: np.ndarray, normal: np.ndarray) -> np.ndarray | None:
@@ -56,11 +60,11 @@ class Planner:
 
     def way_home(self, start: np.ndarray) -> list[np.ndarray] | None:
         """Waypoints whose straight joint moves are all allowed, or None."""
-        if self._clear(start, self.home):
+        if self._kinematics.allows_line(start, self.home):
             return [self.home]
         # The wide berth leaves room between the planner's checks; a tight start has none.
         for berth in (0.015, 0.0):
-            if path := self._shorten(self._search(start, berth) or []):
+            if path := self._shorten(self.search(start, self.home, berth) or []):
                 return path
         return None
 
@@ -69,7 +73,9 @@ class Planner:
         reached, waypoints = 0, []
         while reached < len(path) - 1:
             ahead = range(len(path) - 1, reached, -1)
-            reached = next((n for n in ahead if self._clear(path[reached], path[n])), 0)
+            reached = next(
+                (n for n in ahead if self._kinematics.allows_line(path[reached], path[n])), 0
+            )
             if not reached:
                 return None
             waypoints.append(path[reached])
@@ -90,7 +96,9 @@ class Planner:
         cell = self._kinematics.cell
         position = cell.home
         x, y, _ = base_in_table(cell).actInv(position)
-        seed = READY[cell.tool.kind] + np.eye(6)[0] * np.arctan2(-y, -x)
+        joints = cell.robot.joints
+        seed = np.array(READY.get((joints, cell.tool.faces)) or READY[joints, "side"])
+        seed[0] = np.arctan2(-y, -x) if joints == 6 else np.arctan2(y, x)  # a UR reaches along -x
         rotation = self._kinematics.tool_pose(seed).rotation
         if cell.tool.kind == "box":  # its sides run along the table's
             yaw = np.arctan2(rotation[1, 0], rotation[0, 0])
@@ -104,16 +112,14 @@ class Planner:
             )
         return home
 
-    def _clear(self, start: np.ndarray, end: np.ndarray) -> bool:
-        sweep = np.abs(end - start) @ self._kinematics.levers
-        poses = np.linspace(start, end, 2 + int(sweep / self._kinematics.cell.robot.clearance))
-        return not any(self._kinematics.violation(q) for q in poses)
+    def search(self, start: np.ndarray, goal: np.ndarray, berth: float) -> list[np.ndarray] | None:
+        """By RRT-Connect, keeping `berth` m more than the clearance."""
+        from pyroboplan.planning.rrt import RRTPlanner, RRTPlannerOptions  # slow, and seldom used
 
-    def _search(self, start: np.ndarray, berth: float) -> list[np.ndarray] | None:
         arm, cell = self._kinematics, self._kinematics.cell
         model = arm.model.copy()
-        model.lowerPositionLimit = np.maximum(np.minimum(start, self.home) - DETOUR, arm.lower)
-        model.upperPositionLimit = np.minimum(np.maximum(start, self.home) + DETOUR, arm.upper)
+        model.lowerPositionLimit = np.maximum(np.minimum(start, goal) - DETOUR, arm.lower)
+        model.upperPositionLimit = np.minimum(np.maximum(start, goal) + DETOUR, arm.upper)
         shapes = furnish(cell, model, arm.links, cell.robot.clearance + berth)
         fence(cell, model, shapes, berth)
         options = RRTPlannerOptions(
@@ -125,4 +131,4 @@ class Planner:
             rng_seed=0,
         )
         with _own_randomness(), redirect_stdout(io.StringIO()):  # pyroboplan prints as it goes
-            return RRTPlanner(model, shapes, options).plan(start, self.home)
+            return RRTPlanner(model, shapes, options).plan(start, goal)

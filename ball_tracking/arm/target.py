@@ -8,8 +8,24 @@ from ball_tracking.cell.schema import TABLE_FRAME
 
 
 @dataclass(frozen=True)
+class JointGoal:
+    """Joint positions (rad) to come to rest at in turn, the last of which is passed at `velocity`.
+
+    The arm keeps that velocity for `coast`, and brakes. With no waypoints it only does that.
+    """
+
+    waypoints: tuple[np.ndarray, ...]
+    velocity: np.ndarray | None = None  # rad/s
+    duration: float = 0.0  # s, at least
+    coast: float = 0.0  # s
+
+
+@dataclass(frozen=True)
 class ArmTarget:
-    """A pose for the centre of the tool's face; with no position, the home pose."""
+    """A pose for the centre of the tool's face; with no position, the home pose.
+
+    A task that has planned the `joints` itself gives them, and the pose is then only for show.
+    """
 
     stamp: float  # s, when it was chosen
     position: np.ndarray | None = None  # m
@@ -17,12 +33,4 @@ class ArmTarget:
     velocity: np.ndarray = field(default_factory=lambda: np.zeros(3))  # m/s on arrival
     arrival: float = 0.0  # s; too early means as soon as possible
     frame: str = TABLE_FRAME
-
-
-@dataclass(frozen=True)
-class JointGoal:
-    """Joint positions (rad) to come to rest at in turn; the last is passed at `velocity`."""
-
-    waypoints: tuple[np.ndarray, ...]
-    velocity: np.ndarray = field(default_factory=lambda: np.zeros(6))
-    duration: float = 0.0  # s, at least
+    joints: JointGoal | None = None  # its duration comes from `arrival`

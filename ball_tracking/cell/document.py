@@ -26,9 +26,13 @@ Model = TypeVar("Model", bound=Section)
 
 
 def read_document(path: Path, model: type[Model]) -> Model:
-    """Parse and validate `path`. The default of the model's `version` is the newest readable."""
+    return parse_document(path, read_text(path, MAX_BYTES), model)
+
+
+def parse_document(path: Path, text: str, model: type[Model]) -> Model:
+    """`path` is for messages. The default of the model's `version` is the newest readable."""
     lines: dict[Place, int] = {}
-    root = _compose(path)
+    root = _compose(path, text)
     if not isinstance(root, yaml.MappingNode):
         raise FileError(path, "is empty, or is not a YAML file of 'key: value' lines")
     content = _plain(path, root, (), lines)
@@ -46,9 +50,9 @@ def read_document(path: Path, model: type[Model]) -> Model:
         raise FileError(path, _explain(model, error), next(known, None)) from None
 
 
-def _compose(path: Path) -> yaml.Node | None:
+def _compose(path: Path, text: str) -> yaml.Node | None:
     try:
-        return yaml.compose(read_text(path, MAX_BYTES), Loader=yaml.SafeLoader)
+        return yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         problem = f"is not valid YAML: {error.problem}; check brackets, and indent with spaces"

@@ -1,12 +1,24 @@
 """Errors that a user can cause and mend. Standard library only: launch files import this."""
 
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
+
+
+@lru_cache(maxsize=256)
+def warn(text: str) -> None:
+    """Said once, however often a file is read."""
+    print(f"warning: {text}", file=sys.stderr)
 
 
 class BallTrackingError(Exception):
     """Base of every error that is shown as a message, with no traceback."""
+
+    def __reduce__(self) -> tuple:
+        """From a worker process it comes back as its message, whatever its arguments were."""
+        return BallTrackingError, (str(self),)
 
 
 class FileError(BallTrackingError):

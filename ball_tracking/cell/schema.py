@@ -2,43 +2,33 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
 from ball_tracking.cell.document import Section, read_document
 from ball_tracking.cell.errors import CellError, ChoiceError
 from ball_tracking.cell.resources import resource
+from ball_tracking.cell.robot import FACINGS, Obstacle, Robot, Tool, Workspace
+from ball_tracking.cell.tasks import Batting, Interception, Juggling, Tracking
+from ball_tracking.cell.units import Angles, Length, Metres, Point, Spot
 from ball_tracking.physics.balls import PRESETS, Ball
+from ball_tracking.physics.flight import GRAVITY
 
 TABLE_FRAME = "table"
 MAX_CHANNELS = 64
 MIN_ARRAY_WIDTH = 0.02
-
-
-def _in_metres(value: float) -> float:
-    if abs(value) > 12:
-        raise ValueError(f"{value:g} m is too large; lengths are in metres, not mm or cm")
-    return value
-
-
-def _in_radians(value: float) -> float:
-    if abs(value) > 2 * np.pi:
-        raise ValueError(f"{value:g} is too large; angles are in radians, not degrees")
-    return value
-
-
-Metres = Annotated[float, AfterValidator(_in_metres)]
-Length = Annotated[Metres, Field(gt=0)]
-Radians = Annotated[float, AfterValidator(_in_radians)]
-Point = tuple[Metres, Metres, Metres]
+MAX_OBSTACLES = 200
+FILE_KEYS = (("ball", "saved"), ("robot", "urdf"), ("juggling", "gains"))
+BUILT_ON_SHIPPED = ("juggling", "interception", "batting")  # see `load_cell`
+UNDER_THE_PADDLE = {6: (-0.6, 0.0, -0.5), 7: (-0.47, 0.0, -1.0)}  # m to the base, by its joints
 
 
 class Table(Section):
     size: tuple[Length, Length] = (0.55, 0.55)
     cushion_height: Metres = Field(default=0.0, ge=0.0)
-    pockets: tuple[tuple[Metres, Metres], ...] = ()
+    pockets: tuple[Spot, ...] = ()
     pocket_radius: Length = 0.05
 
 
@@ -47,9 +37,17 @@ class Camera(Section):
 
     frame: str = TABLE_FRAME
     position: Point = (0.0, 0.0, 0.0)
-    rpy: tuple[Radians, Radians, Radians] = (0.0, 0.0, 0.0)
+    rpy: Angles = (0.0, 0.0, 0.0)
     noise: float = Field(default=0.002, ge=1e-4, le=0.5)
     delay: float = Field(default=0.0, ge=0.0, le=0.2)
+    image_size: tuple[int, int] = (320, 240)
+    field_of_view: float = Field(default=np.pi / 2, gt=0.1, lt=3.0)
+    pixel_noise: float = Field(default=0.5, ge=0.01, le=20.0)
+
+    @property
+    def focal_length(self) -> float:
+        """In pixels."""
+        return self.image_size[0] / 2 / float(np.tan(self.field_of_view / 2))
 
     def to_table(self, points: np.ndarray) -> np.ndarray:
         """Points (..., 3) of the camera's frame, in the table's."""
@@ -86,49 +84,6 @@ class BallSection(Section):
         return preset
 
 
-class Workspace(Section):
-    low: Point
-    high: Point
-
-    @model_validator(mode="after")
-    def _has_volume(self) -> Self:
-        if not np.all(np.less(self.low, self.high)):
-            raise ValueError("low must be below high on every axis")
-        return self
-
-
-class Robot(Section):
-    model: Literal["ur5", "ur5e"] = "ur5"
-    urdf: Path | None = None
-    base_position: Point | None = None
-    base_rpy: tuple[Radians, Radians, Radians] = (0.0, 0.0, 0.0)
-    home: Point | None = None
-    workspace: Workspace | None = None
-    clearance: float = Field(default=0.005, ge=0.005, le=0.2)
-    speed_fraction: float = Field(default=0.25, ge=0.01, le=1.0)
-    max_joint_acceleration: float = Field(default=15.0, ge=0.1, le=40.0)
-    max_tool_speed: float = Field(default=2.0, ge=0.05, le=5.0)
-    lag: float = Field(default=0.035, ge=0.0, le=0.3)
-
-    @property
-    def period(self) -> float:
-        """Seconds between setpoints."""
-        return 0.008 if self.model == "ur5" else 0.002
-
-
-class Tool(Section):
-    """A paddle faces the table from the side; a box is open toward it from above."""
-
-    kind: Literal["paddle", "box"] = "paddle"
-    offset: Point = (0.0, 0.0, 0.15)
-    radius: Length = 0.057
-
-
-class Tracking(Section):
-    plane_x: Metres | None = None
-    half_width: Length = 0.30
-
-
 class Room(Section):
     """Used by the simulator alone."""
 
@@ -144,6 +99,7 @@ class Cell(Section):
     version: int = Field(default=1, ge=1, le=1)
     table: Table = Table()
     air_temperature: float = Field(default=20.0, ge=-30.0, le=55.0)
+    gravity: float = Field(default=GRAVITY, ge=0.0, le=25.0)
     speed_of_sound: float | None = Field(default=None, ge=300.0, le=380.0)
     microphones: tuple[Microphone, ...] = (
         Microphone(channel=0, position=(-0.30, -0.30, 0.076)),
@@ -155,7 +111,11 @@ class Cell(Section):
     ball: BallSection = BallSection()
     robot: Robot = Robot()
     tool: Tool = Tool()
+    obstacles: tuple[Obstacle, ...] = Field(default=(), max_length=MAX_OBSTACLES)
     tracking: Tracking = Tracking()
+    juggling: Juggling = Juggling()
+    interception: Interception = Interception()
+    batting: Batting = Batting()
     room: Room = Room()
 
     @field_validator("microphones")
@@ -222,6 +182,9 @@ class Cell(Section):
     def base_position(self) -> tuple[float, float, float]:
         if self.tool.kind == "box":
             return self.robot.base_position or (0.0, -self.table.size[1] / 2 - 0.13, 0.08)
+        if self.tool.faces == "up":
+            x, y, z = (self.home + UNDER_THE_PADDLE[self.robot.joints]).round(9).tolist()
+            return self.robot.base_position or (x, y, z)
         return self.robot.base_position or (self.plane_x + 0.85, 0.0, 0.0)
 
     @property
@@ -233,7 +196,12 @@ class Cell(Section):
     @property
     def facing(self) -> np.ndarray:
         """The normal of the tool's face at home."""
-        return np.array((0.0, 0.0, -1.0) if self.tool.kind == "box" else (-1.0, 0.0, 0.0))
+        return np.array(FACINGS[self.tool.faces])
+
+    @property
+    def bounce_height(self) -> float:
+        """The level at which bounces are heard: a paddle that faces up, or else the table."""
+        return float(self.home[2]) if self.tool.faces == "up" else 0.0
 
     @property
     def workspace(self) -> Workspace:
@@ -257,13 +225,28 @@ def load_cell(path: Path | str | None = None, task: str = "tracking") -> Cell:
     """Read a cell file, whose paths count from its own folder.
 
     With no path, give the task's simulated cell at full speed. Its file does not say so, so that
-    a copy of it starts a real arm slowly.
+    a copy of it starts a real arm slowly. The defaults suit tracking and trapping, so for other
+    tasks a key that the file leaves out is as in the simulated cell.
     """
     if not path:
         return load_cell(resource(f"config/{task}.yaml")).changed("robot", speed_fraction=1.0)
     path = Path(path)
     cell = read_document(path, Cell)
-    for section, key in (("ball", "saved"), ("robot", "urdf")):
+    if task in BUILT_ON_SHIPPED:
+        cell = _laid_over(read_document(resource(f"config/{task}.yaml"), Cell), cell)
+    for section, key in FILE_KEYS:
         if named := getattr(getattr(cell, section), key):
             cell = cell.changed(section, **{key: path.parent.resolve() / named.expanduser()})
     return cell
+
+
+def _laid_over(base: Cell, own: Cell) -> Cell:
+    for name in own.model_fields_set:
+        value = getattr(own, name)
+        if isinstance(value, Section):
+            base = base.changed(
+                name, **{key: getattr(value, key) for key in value.model_fields_set}
+            )
+        else:
+            base = base.model_copy(update={name: value})
+    return base

@@ -1,46 +1,79 @@
 """`ball-tracking bench`."""
 
-import os
 from argparse import Namespace
-from collections.abc import Callable
-from functools import partial
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from ball_tracking.benchmarks import Row
 from ball_tracking.cell.errors import ChoiceError
-from ball_tracking.cell.schema import load_cell
+from ball_tracking.cli.extras import require
 from ball_tracking.cli.output import progress, tabulate
-from ball_tracking.devices.ur_emulator.server import FAULTS
-from ball_tracking.experiments.trapping import replan_times
-from ball_tracking.experiments.ur_bench import servo_jitter, time_to_stop
+
+# What the names of each one's rows start with, and where it is. The graph goes first, on cold cores.
+BENCHMARKS = {
+    "sound_to_target_ms": "graph:sound_to_target",
+    "locate_ms": "hearing:one_bounce",
+    "locate_second_ms": "hearing:streaming",
+    "bounce_forecast_ms": "hearing:bounce_forecast",
+    "posterior_": "inference:posterior",
+    "trap_replan_ms": "planning:trap_replan",
+    "plan_ms": "planning:among_obstacles",
+    "help_ms": "hearing:help_time",
+    "servo_jitter_": "ur:driver",
+}
+ON_REQUEST = {"stop_": "ur:stops", "memory_": "hearing:streaming_memory", "soak": "graph:soak"}
+PEERS = {"graph": "psutil", "inference": "sbi", "planning": "ompl"}  # that each module needs
 
 
 def run(options: Namespace) -> None:
-    rows = _rows()
-    for wanted in options.rows:
-        if not any(name.startswith(wanted) for name in rows):
-            raise ChoiceError("row", wanted, rows)
+    chosen = [place for row in options.rows for place in _places(row)] or list(BENCHMARKS.values())
+    places = [place.split(":") for place in dict.fromkeys(chosen)]
+    for module, _ in places:
+        require(PEERS.get(module, "numpy"), "bench")
     records = []
-    for name in progress([n for n in rows if n.startswith(tuple(options.rows or [""]))], "timing"):
-        milliseconds = 1e3 * np.asarray(rows[name]())
-        median, p99, worst = np.percentile(milliseconds, (50, 99, 100))
-        records.append(
-            {"name": name, "median": median, "p99": p99, "worst": worst, "count": len(milliseconds)}
-        )
-    table = [{k: f"{v:.3g}" if isinstance(v, float) else v for k, v in r.items()} for r in records]
-    tabulate(options, records, table)
+    for module, name in progress(places, "timing"):
+        measure = getattr(import_module(f"ball_tracking.benchmarks.{module}"), name)
+        records += map(_record, measure(options.minutes) if name == "soak" else measure())
+    columns = dict.fromkeys(key for record in records for key in record)
+    rows = [
+        {key.replace("_", " "): _cell(record.get(key, "")) for key in columns} for record in records
+    ]
+    tabulate(options, records, rows)
 
 
-def _rows() -> dict[str, Callable[[], ArrayLike]]:
-    """Each gives its samples in seconds."""
-    cell, address = load_cell(), f"127.79.{os.getpid() % 250}.1"
-    rows: dict[str, Callable[[], ArrayLike]] = {}
-    rows["trap_replan_ms"] = partial(replan_times, load_cell(None, "trapping"), 15)
-    for model in ("ur5", "ur5e"):
-        rows[f"servo_jitter_{model}_ms"] = partial(
-            servo_jitter, cell.changed("robot", model=model), address, 15
-        )
-    for fault in ("disable", *(fault for fault in FAULTS if fault != "local_control")):
-        rows[f"stop_{fault}_ms"] = partial(time_to_stop, cell, address, fault, 3)
-    return rows
+def _places(row: str) -> list[str]:
+    known = BENCHMARKS | ON_REQUEST
+    places = [
+        place for start, place in known.items() if start.startswith(row) or row.startswith(start)
+    ]
+    if not places:
+        raise ChoiceError("row", row, known)
+    return places
+
+
+def _record(row: Row) -> dict[str, Any]:
+    unit = 1e3 if row.name.endswith("_ms") else 1.0
+    median, tail = unit * np.percentile(np.asarray(row.samples), (50, 99))
+    record = {
+        "name": row.name,
+        "median": median,
+        "p99": tail,
+        "count": np.size(row.samples),
+        "accuracy": row.accuracy,
+    }
+    if row.peer:
+        peer_median = unit * np.median(np.asarray(row.peer_samples))
+        record |= {"peer": row.peer, "peer_median": peer_median, "peer_accuracy": row.peer_accuracy}
+    return record
+
+
+def _cell(value: object) -> object:
+    return (
+        f"{value:.3g}"
+        if isinstance(value, float) and value < 1e3
+        else round(value)
+        if isinstance(value, float)
+        else value
+    )

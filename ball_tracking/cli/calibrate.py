@@ -4,11 +4,11 @@ from argparse import Namespace
 
 import numpy as np
 
-from ball_tracking.cell.errors import BallTrackingError, CellError, FileError
+from ball_tracking.cell.errors import BallTrackingError, FileError, warn
 from ball_tracking.cell.schema import Cell, load_cell
 from ball_tracking.cli.output import check_outputs, note, tabulate
-from ball_tracking.files.audio import read_blocks
 from ball_tracking.files.cells import save_cell
+from ball_tracking.files.recordings import audio_blocks, blaming
 from ball_tracking.files.tables import Table, read_table
 from ball_tracking.hearing.calibration import calibrate_microphones, find_taps, loudest
 from ball_tracking.hearing.clips import Clip
@@ -25,10 +25,8 @@ def microphones(options: Namespace) -> None:
     ]:
         problem = "the spot is off the table; give metres from its centre, or name columns 'x (mm)'"
         raise FileError(table.path, problem, table.lines[row])
-    try:
-        taps, spots = _pair_up(find_taps(cell, read_blocks(options.audio)), table)
-    except CellError as error:
-        raise FileError(options.audio, str(error)) from None
+    with blaming(options.audio):
+        taps, spots = _pair_up(find_taps(cell, audio_blocks(options.audio, cell, None)), table)
     result = calibrate_microphones(cell, taps, spots)
     save_cell(result.cell, options.output, options.force)
     moved = np.linalg.norm(result.cell.microphone_positions - cell.microphone_positions, axis=1)
@@ -98,13 +96,13 @@ def _pair_up(taps: list[Clip], table: Table) -> tuple[list[Clip], np.ndarray]:
             problem = f"lists {len(spots)} spots, and {len(taps)} taps were heard"
             raise FileError(table.path, f"{problem}; tap each equally often, or add a column t")
         if strays:
-            note(f"warning: {strays} more sound(s) than taps were heard; left out the quietest")
+            warn(f"{strays} more sound(s) than taps were heard; left out the quietest")
         return loudest(taps, each * len(spots)), np.repeat(spots, each, axis=0)
     heard = np.array([tap.start_time + tap.onset / tap.rate for tap in taps])
     gaps = np.abs(table.complete("t") - heard)
     found = gaps.min(axis=1) < TIME_SLACK
     for row in np.flatnonzero(~found):
-        note(f"warning: {table.path}, line {table.lines[row]}: no tap was heard then; left out")
+        warn(f"{table.path}, line {table.lines[row]}: no tap was heard then; left out")
     return [taps[index] for index in gaps.argmin(axis=1)[found]], spots[found]
 
 

@@ -2,11 +2,10 @@
 
 from argparse import Namespace
 
-from ball_tracking.cell.errors import EvidenceError
-from ball_tracking.cell.schema import load_cell
-from ball_tracking.cli.output import check_outputs, note, say
+from ball_tracking.cell.errors import EvidenceError, warn
+from ball_tracking.cli.output import check_outputs, say
 from ball_tracking.files.balls import save_ball
-from ball_tracking.files.recordings import read_recordings
+from ball_tracking.files.recordings import cell_for, read_recordings
 from ball_tracking.files.records import ball_text
 from ball_tracking.inference.learner import infer_runs
 from ball_tracking.inference.runs import split_runs
@@ -15,13 +14,14 @@ ADVICE = "record a ball that bounces three times or more in a row"
 
 
 def run(options: Namespace) -> None:
-    check_outputs(options, "save", "plot")
-    cell = load_cell(options.cell) if options.cell else None
-    runs = []
+    check_outputs(options, "save", "plot", "report")
+    runs, cell = [], None
     for path in options.recordings:
-        found = [run for bounces in read_recordings(path, cell) for run in split_runs(bounces)]
+        cell = cell_for(path, options.cell)
+        recordings = read_recordings(path, cell, options.topic)
+        found = [run for bounces in recordings for run in split_runs(bounces)]
         if not found and len(options.recordings) > 1:
-            note(f"warning: {path} holds no run of bounces, and is left out")
+            warn(f"{path} holds no run of bounces, and is left out")
         runs += found
     ball = infer_runs(runs, options.method)
     if ball.e is None:
@@ -29,12 +29,17 @@ def run(options: Namespace) -> None:
         raise EvidenceError(f"{names}: no run of bounces was found; {ADVICE}, timed in seconds")
     say(options, ball.summary(), ball_text(ball))
     if ball.outside_prior:
-        note("warning: this ball is outside the prior; are these the bounces of one ball?")
+        warn("this ball is outside the prior; are these the bounces of one ball?")
     if options.save:
         save_ball(ball, options.save, options.force)
-    if options.plot:
-        from ball_tracking.experiments.plots import posterior_figure, save_figure
+    if not (options.plot or options.report):
+        return
+    from ball_tracking.views.pages import infer_page
+    from ball_tracking.views.plots import posterior_figure, save_figure
 
-        counts = sorted({1, (len(runs) + 3) // 4, len(runs)})
-        stages = {f"{n} drop(s)": infer_runs(runs[:n], options.method) for n in counts}
+    counts = sorted({1, (len(runs) + 3) // 4, len(runs)})
+    stages = {f"{n} drop(s)": infer_runs(runs[:n], options.method) for n in counts}
+    if options.plot:
         save_figure(posterior_figure(stages), options.plot, options.force)
+    if options.report:
+        infer_page(options.recordings, cell, runs, stages).save(options.report, options.force)

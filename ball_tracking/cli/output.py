@@ -36,10 +36,10 @@ def tabulate(
     Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
 
 
-def progress(items: Sequence[Item], description: str) -> Iterable[Item]:
+def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
     if not sys.stderr.isatty():
         return items
-    return track(items, description, console=Console(stderr=True), transient=True)
+    return track(items, description, total, console=Console(stderr=True), transient=True)
 
 
 def check_outputs(options: Namespace, *names: str) -> None:

@@ -10,7 +10,6 @@ from ball_tracking.cell.errors import BallTrackingError, FileError
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.cli.extras import require
 from ball_tracking.cli.output import check_outputs, progress, say, tabulate
-from ball_tracking.experiments import plots
 from ball_tracking.experiments.cup import drop_at, success_map
 from ball_tracking.experiments.hearing import hear_drops, hear_taps
 from ball_tracking.experiments.inference import QUANTITIES, ablate, self_check
@@ -19,6 +18,7 @@ from ball_tracking.files.balls import load_ball
 from ball_tracking.inference.learner import infer_ball
 from ball_tracking.inference.posterior import BallPosterior
 from ball_tracking.physics.balls import PRESETS
+from ball_tracking.views import plots
 
 MAP_DROPS = 400  # at each point
 

@@ -12,7 +12,7 @@ from ball_tracking.inference.weights import cache_folder
 
 
 def run(options: Namespace) -> None:
-    for name, train in TRAINERS[options.models](options).items():
+    for name, train in TRAINERS[options.models or "tracking"](options).items():
         started = time.monotonic()
         train()
         seconds = time.monotonic() - started
@@ -60,4 +60,10 @@ def _ddpg(options: Namespace) -> dict[str, Callable[[], object]]:
     return {"ddpg": policy, "arrival-ddpg": partial(train_arrival, box, "ddpg")}
 
 
-TRAINERS = {"tracking": _tracking, "trapping": _trapping, "ddpg": _ddpg}
+def _batting(options: Namespace) -> dict[str, Callable[[], object]]:
+    from ball_tracking.experiments.batting import BattingStage
+
+    return {"strokes": partial(BattingStage(load_cell(options.cell, "batting")).watcher, "best")}
+
+
+TRAINERS = {"tracking": _tracking, "trapping": _trapping, "ddpg": _ddpg, "batting": _batting}

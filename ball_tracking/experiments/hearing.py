@@ -12,7 +12,8 @@ from ball_tracking.physics.balls import Ball
 from ball_tracking.physics.drops import RELEASE_SPEED_STD
 from ball_tracking.sim.acoustics import Soundscape
 from ball_tracking.sim.clicks import UNIT_SPEED, play_impacts
-from ball_tracking.sim.toss import Impact, Toss
+from ball_tracking.sim.episode import Impact
+from ball_tracking.sim.toss import Toss
 
 SAME_TIME = 0.005  # s
 GROSS_ERROR = 0.03  # m

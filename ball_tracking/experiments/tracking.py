@@ -1,5 +1,7 @@
 """The tracking task on a simulated clock: the graph's own objects, faster than real time."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ball_tracking.arm.kinematics import Kinematics
@@ -7,6 +9,7 @@ from ball_tracking.arm.planning import Planner
 from ball_tracking.cell.schema import Cell
 from ball_tracking.experiments.hearing import hear_drops, listen_until, score_hearing, truth_of
 from ball_tracking.experiments.rig import Rig
+from ball_tracking.experiments.stopwatch import Stopwatch
 from ball_tracking.experiments.trials import Trial
 from ball_tracking.hearing.listener import Listener
 from ball_tracking.hearing.signals import Bounce
@@ -35,7 +38,12 @@ class TrackingExperiment:
     causes: tuple[str, ...] = ("outlier", "boundary", "missed")
 
     def __init__(
-        self, cell: Cell, ball: Ball, method: str = "best", localizer: str = "online", seed: int = 0
+        self,
+        cell: Cell,
+        ball: Ball,
+        method: str = "best",
+        localizer: str = "online",
+        seed: int | tuple[int, ...] = 0,
     ) -> None:
         cell = cell.changed("robot", speed_fraction=1.0).changed("ball", radius=ball.radius)
         self._cell, self._ball = cell, ball
@@ -58,15 +66,28 @@ class TrackingExperiment:
         period, end = self._cell.robot.period, decided_at(self._cell, toss)
         times = np.arange(toss.start, end + period, period)
         heard: list[Bounce] = []
+        clock, forecasts = Stopwatch(), []
         for now in times:
-            rig.run_until(now)
-            for bounce in listen_until(self._listener, sound, now):
+            clock.call("arm path", rig.run_until, now)
+            block = sound.read(max(round((now - sound.now) * sound.rate), 1))
+            for bounce in clock.fruitful("localizer", self._listener.push, block):
                 heard.append(bounce)
-                rig.send(self._tracker.hear(bounce, now))
+                rig.send(clock.call("forecaster", self._tracker.hear, bounce, now))
+                if cloud := self._tracker.forecast:
+                    forecasts.append((now, cloud.mean))
             rig.send(self._tracker.tick(now))
         late = listen_until(self._listener, sound, end + 0.05)
         self._rest(heard + late, end + REST)
-        return self._score(toss, rig.joints, times, heard + late)
+        trial = self._score(toss, rig.joints, times, heard + late)
+        return replace(trial, forecast_errors=self._errors(toss, forecasts), computing=clock.times)
+
+    def _errors(self, toss: Toss, forecasts: list[tuple[float, np.ndarray]]) -> np.ndarray:
+        """In the paddle's plane."""
+        if (t := toss.time_at_x(self._cell.plane_x - self._ball.radius)) is None:
+            return np.empty((0, 2))
+        truth = toss.position(t)[1:]
+        rows = [(t - made, np.linalg.norm(np.nan_to_num(at - truth))) for made, at in forecasts]
+        return np.array(rows).reshape(-1, 2)
 
     def _rest(self, heard: list[Bounce], until: float) -> None:
         listen_until(self._listener, self._sound, until)

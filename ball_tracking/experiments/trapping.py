@@ -1,73 +1,37 @@
-"""The trapping task on a simulated clock."""
-
-import time
-from typing import Any
+"""The trapping scenario."""
 
 import numpy as np
 
 from ball_tracking.cell.schema import Cell
-from ball_tracking.experiments.rig import Rig
-from ball_tracking.experiments.trials import Trial
+from ball_tracking.experiments.stage import Stage
 from ball_tracking.sim.billiards import FRICTION, Billiards
 from ball_tracking.sim.trapping import STEP, TrappingEpisode
 from ball_tracking.tasks.trapping.best import BestTrapper
 from ball_tracking.tasks.trapping.box import Box
-from ball_tracking.tasks.trapping.methods import make_trapper
-
-REST = 5.0  # s between episodes
-COMPUTING_TIME = STEP
+from ball_tracking.tasks.trapping.paper import AddOn, Pursuit
+from ball_tracking.tasks.watcher import Watcher
 
 
-class TrappingExperiment:
-    """The same seed gives every method the same episodes. `trapped` counts unsolvable ones too."""
+class TrappingStage(Stage):
+    """The ball starts at `speed` m/s, and slows by `friction` m/s²."""
 
-    causes: tuple[str, ...] = ("unsolvable", "pocketed", "missed")
+    methods = ("best", "ik", "ddpg", "pursuit", "oracle_ik", "oracle_ddpg")
+    causes = ("unsolvable", "pocketed", "missed")
+    out_of_play = "unsolvable"
 
-    def __init__(
-        self, cell: Cell, method: str, speed: float, friction: float = FRICTION, seed: int = 0
-    ) -> None:
-        self._box = Box(cell.changed("robot", speed_fraction=1.0))
-        self.trapper = make_trapper(method, self._box, lambda times: self._episode.oracle(times))
-        self._now = REST
-        self._table = Billiards(self._box.cell, friction)
-        self._speed, self._rng = speed, np.random.default_rng(seed)
+    def __init__(self, cell: Cell, speed: float = 1.5, friction: float = FRICTION) -> None:
+        self.box = Box(cell)
+        super().__init__(cell)
+        self._table, self._speed, self.control_period = Billiards(cell, friction), speed, STEP
 
-    def run_trial(self) -> Trial:
-        box, table, trapper, start = self._box, self._table, self.trapper, self._now
-        self._episode = episode = TrappingEpisode(box, table, self._speed, start, self._rng)
-        rig, steps = Rig(box.kinematics, box.planner, start, COMPUTING_TIME), []
-        trapper.feel(start - 1, box.planner.home)
-        while True:
-            now, joints = episode.now, rig.joints.at(episode.now)
-            steps.append([now - start, *table.position, *rig.tool(now), *joints])
-            if verdict := episode.verdict:
-                break
-            trapper.feel(now, joints)
-            trapper.see(*episode.step(rig.joints))
-            rig.send(trapper.tick(now))
-            rig.run_until(now)
-        self._now += REST
-        failure = None if verdict.success else "pocketed" if table.pocketed else "missed"
-        cause = failure if verdict.in_play else "unsolvable"
-        return Trial(verdict.in_play, cause, {"trapped": float(verdict.success)}, np.array(steps))
+    def episode(self, t: float, rng: np.random.Generator) -> TrappingEpisode:
+        self._latest = TrappingEpisode(self.box, self._table, self._speed, t, rng)
+        return self._latest
 
-
-class _TimedTrapper(BestTrapper):
-    def __init__(self, box: Box) -> None:
-        super().__init__(box)
-        self.durations: list[float] = []
-
-    def replan(self, now: float) -> Any:
-        started = time.perf_counter()
-        plan = super().replan(now)
-        self.durations.append(time.perf_counter() - started)
-        return plan
-
-
-def replan_times(cell: Cell, trials: int) -> list[float]:
-    """Seconds that each of `best`'s replans takes, its forecast included, at 1.5 m/s."""
-    experiment = TrappingExperiment(cell, "best", 1.5)
-    experiment.trapper = trapper = _TimedTrapper(Box(cell))
-    for _ in range(trials):
-        experiment.run_trial()
-    return trapper.durations
+    def _watcher(self, method: str) -> Watcher:
+        if method in ("best", "pursuit"):
+            return (BestTrapper if method == "best" else Pursuit)(self.box)
+        if method.startswith("oracle_"):  # the paper's baselines, which no launch file offers
+            planner = method.removeprefix("oracle_")
+            return AddOn(self.box, planner, lambda times: self._latest.oracle(times))
+        return AddOn(self.box, method)

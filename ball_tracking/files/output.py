@@ -17,6 +17,12 @@ def check_free(path: Path, overwrite: bool = False) -> None:
         raise FileError(path, f"cannot be written in {folder}; choose another place")
 
 
+def check_new_folder(path: Path) -> None:
+    if path.exists() and not (path.is_dir() and not any(path.iterdir())):
+        raise FileError(path, "exists already; choose another name or remove it")
+    check_free(path / "metadata.yaml")
+
+
 def write_file(path: Path, content: str | bytes, overwrite: bool = False) -> None:
     check_free(path, overwrite)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")

@@ -1,17 +1,17 @@
-"""The bounces in a user's recording, whether it is sound or a table of times."""
+"""The bounces in a user's recording, whether it is sound, a bag or a table of times."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from ball_tracking.cell.errors import CellError, FileError
-from ball_tracking.cell.schema import Cell
+from ball_tracking.cell.errors import CellError, FileError, warn
+from ball_tracking.cell.schema import Cell, load_cell
 from ball_tracking.files.audio import read_blocks
+from ball_tracking.files.bags import is_bag
 from ball_tracking.files.tables import read_table
-from ball_tracking.hearing.listener import Listener
-from ball_tracking.hearing.signals import Bounce
-from ball_tracking.hearing.timekeeper import bounce_times
+from ball_tracking.hearing.signals import AudioBlock, Bounce
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".txt"}
 TYPED_TIME_STD = 3e-4  # s
@@ -19,24 +19,68 @@ TYPED_POSITION_STD = 1e-3  # m
 FURTHEST = 12.0  # m
 
 
-def locate(path: Path | str, cell: Cell | None = None, method: str = "online") -> Iterator[Bounce]:
-    """Stream the bounces in a sound file. With no cell they have times and no positions."""
-    blocks = read_blocks(Path(path))
+def locate(
+    path: Path | str, cell: Cell | None = None, method: str = "online", topic: str | None = None
+) -> Iterator[Bounce]:
+    """Stream the bounces in a sound file or a bag, timed from the start of its audio.
+
+    With no cell they have times and no positions. `topic` picks among a bag's audio topics.
+    """
+    return bounces_in(Path(path), audio_blocks(Path(path), cell, topic), cell, method)
+
+
+def cell_for(path: Path, given: Path | None) -> Cell | None:
+    """The cell file that was given, or else the one in a bag of ours."""
+    if given or not is_bag(path):
+        return load_cell(given) if given else None
+    from ball_tracking.files.bags.reader import Bag
+    from ball_tracking.files.bags.run_info import recorded_cell
+
+    return recorded_cell(Bag(path))
+
+
+def audio_blocks(path: Path, cell: Cell | None, topic: str | None) -> Iterator[AudioBlock]:
+    """Timed from the start of the audio."""
+    if not is_bag(path):
+        return read_blocks(path)
+    from ball_tracking.files.bags.audio import bag_blocks
+    from ball_tracking.files.bags.reader import Bag
+
+    return (block.from_its_start() for block in bag_blocks(Bag(path), topic, cell))
+
+
+def bounces_in(
+    path: Path, blocks: Iterable[AudioBlock], cell: Cell | None, method: str
+) -> Iterator[Bounce]:
+    from ball_tracking.hearing.listener import Listener
+    from ball_tracking.hearing.timekeeper import bounce_times
+
     if cell is None:
         yield from bounce_times(blocks)
         return
-    listener = Listener(cell, method)
-    try:
+    with blaming(path):
+        listener = Listener(cell, method)
         for block in blocks:
             yield from listener.push(block)
+    if listener.gaps:
+        warn(f"{path}: samples were lost {listener.gaps} time(s); a bounce in a gap is missed")
+    if problem := listener.problem:
+        warn(f"{path}: {problem}")
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Where a cell does not fit a recording, the message names the recording."""
+    try:
+        yield
     except CellError as error:
         raise FileError(path, str(error)) from None
 
 
-def read_recordings(path: Path, cell: Cell | None) -> list[list[Bounce]]:
+def read_recordings(path: Path, cell: Cell | None, topic: str | None = None) -> list[list[Bounce]]:
     """A table holds a new recording wherever its label changes or its time starts again."""
-    if path.suffix.lower() not in TABLE_SUFFIXES:
-        return [list(locate(path, cell, "offline"))]
+    if path.suffix.lower() not in TABLE_SUFFIXES or is_bag(path):
+        return [list(locate(path, cell, "offline", topic))]
     table = read_table(path, ["t"], ["x", "y", "std"])
     times = table.columns["t"]
     x, y, std = (table.columns.get(name, np.full(len(times), np.nan)) for name in ("x", "y", "std"))

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ MAX_BYTES = 256 * 2**20
 MAX_TITLE_ROWS = 30
 LABEL = "track"  # the one column that is read as text
 ALIASES = {"time": "t", "times": "t", "timestamp": "t", "stamp": "t", "seconds": "t"}
-ALIASES |= {"bouncetime": "t", "bouncetimes": "t", "eventtime": "t"}
+ALIASES |= {"bouncetime": "t", "bouncetimes": "t", "eventtime": "t", "epoch": "t"}
 ALIASES |= dict.fromkeys(("trial", "drop", "toss", "shot", "trackid"), LABEL)
 ALIASES |= {prefix + axis: axis for axis in "xyz" for prefix in ("pos", "position", "ball")}
 TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -63,9 +64,17 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
     if not rows:
         raise FileError(path, "has no rows under its header; is it the right file?")
     columns = dict(zip(places, np.array(rows).T, strict=True))
+    if "t" in columns and places["t"][1] == 1.0:
+        columns["t"] = _from_any_epoch(columns["t"])
     if empty := [name for name in required if np.isnan(columns[name]).all()]:
         raise FileError(path, f"the column {empty[0]} is empty; fill it in")
     return Table(path, columns, labels, lines)
+
+
+def _from_any_epoch(times: np.ndarray) -> np.ndarray:
+    """Times since 1970 in ms, µs or ns, which their size tells apart, in seconds."""
+    typical = np.median(known) if len(known := times[np.isfinite(times)]) else 0.0
+    return next((times / unit for unit in (1e3, 1e6, 1e9) if 1e9 < typical / unit < 4e9), times)
 
 
 def _rows(path: Path, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
@@ -126,7 +135,16 @@ def _number(path: Path, cell: str, line: int) -> float:
     try:
         value = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
-        value = np.inf
+        value = _date(cell)
     if not np.isfinite(value):
         raise FileError(path, f"'{cell[:40]}' is not a plain number; correct or remove it", line)
     return value
+
+
+def _date(cell: str) -> float:
+    """Seconds since 1970 of an ISO 8601 date and time, or else infinity."""
+    try:
+        moment = datetime.fromisoformat(cell)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() if ":" in cell else np.inf
+    except (ValueError, OverflowError):
+        return np.inf

@@ -1,7 +1,7 @@
 """Forecasts a ball from its positions, learning its drag, spin, friction and restitution."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ LOOK_BACK = 40  # sightings among which a late one can still be placed
 SAME_STAMP = 1e-6  # s
 LONGEST_GAP = 1.0  # s
 FURTHEST = 100.0  # m
+DRAG_FADING = 1.02  # of its variance, from one flight to the next
 SAMPLES = 96
 SHOCKS = np.random.default_rng(0).standard_normal(SAMPLES * motion.SIZE + 4099)
 
@@ -34,6 +35,7 @@ class _Belief:
     t: float = -np.inf  # of the bank
     bank: Bank | None = None
     strays: tuple[_Sighting, ...] = ()  # the latest sightings that the bank does not explain
+    since: float = -np.inf  # the first sighting after the last hit
 
 
 class BallFilter:
@@ -52,6 +54,18 @@ class BallFilter:
     @property
     def last_seen(self) -> float:
         return self._history[-1][0].t if self._history else -np.inf
+
+    @property
+    def flight_start(self) -> float:
+        """The stamp of the first sighting since the ball was last hit."""
+        return self._history[-1][1].since
+
+    @property
+    def drag(self) -> float:
+        """In 1/m. The filter must be `ready`."""
+        bank = self._history[-1][1].bank
+        assert bank
+        return float(bank.means[bank.log_weights.argmax(), motion.DRAG])
 
     def forget(self) -> None:
         self._history.clear()
@@ -111,13 +125,13 @@ class BallFilter:
 
     def _absorb(self, belief: _Belief, sighting: _Sighting) -> _Belief:
         if belief.bank and (bank := self._update(belief.bank, sighting.t - belief.t, sighting)):
-            return _Belief(sighting.t, bank)
+            return _Belief(sighting.t, bank, since=belief.since)
         if sighting.noise:
             return belief
         strays = (*belief.strays, sighting)[-SURPRISES:]
         if len(strays) >= (SURPRISES if belief.bank else 2):
-            return self._restart(strays, belief.bank) or _Belief(belief.t, belief.bank, strays)
-        return _Belief(belief.t, belief.bank, strays)
+            return self._restart(strays, belief.bank) or replace(belief, strays=strays)
+        return replace(belief, strays=strays)
 
     def _restart(self, sightings: tuple[_Sighting, ...], old: Bank | None) -> _Belief | None:
         """After a hit, or at a track's start. None if these sightings disagree among themselves."""
@@ -130,10 +144,14 @@ class BallFilter:
             bank.covariances[:, kept, kept] = (
                 bank.covariances[:, kept, kept] + old.covariances[best, kept, kept]
             ) / 2
+            if not self.priors.brushed:
+                drag = motion.DRAG
+                bank.means[:, drag] = old.means[best, drag]
+                bank.covariances[:, drag, drag] = DRAG_FADING * old.covariances[best, drag, drag]
         t = first.t
         for sighting in sightings:
             bank, t = bank and self._update(bank, sighting.t - t, sighting), sighting.t
-        return _Belief(t, bank) if bank else None
+        return _Belief(t, bank, since=first.t) if bank else None
 
     def _update(self, bank: Bank, dt: float, sighting: _Sighting) -> Bank | None:
         """None if the sighting is a surprise to the hypotheses that are still believed."""

@@ -32,7 +32,7 @@ def predict(
             jacobian[:, column] = (nudged - mean) / nudge
         covariance = jacobian @ covariances[k] @ jacobian.T
         for axis in range(3 - mode):
-            wander = WANDER[mode] ** 2 * dt
+            wander = (world.wander * WANDER[mode]) ** 2 * dt
             covariance[axis, axis] += wander * dt**2 / 3 + (contact > 0) * CONTACT_SHIFT**2
             covariance[VELOCITY + axis, VELOCITY + axis] += (
                 wander + (CONTACT_SCATTER[mode] * contact) ** 2
@@ -80,7 +80,7 @@ def roll_out(
         for n, dt in enumerate(steps):
             contact = advance(state, dt, rolling[k], world)
             scatter = CONTACT_SCATTER[mode] + mode * SKID * SKID_TIME
-            size = np.sqrt(WANDER[mode] ** 2 * dt + (scatter * contact) ** 2)
+            size = np.sqrt((world.wander * WANDER[mode]) ** 2 * dt + (scatter * contact) ** 2)
             for axis in range(3 - mode):
                 state[VELOCITY + axis] += size * shocks[drawn % len(shocks)]
                 drawn += 1

@@ -21,3 +21,13 @@ class Path:
     def std(self) -> np.ndarray:
         """The expected distance (RMS, m) from the truth; empty if unknown. Costly, so on demand."""
         return self.spread()
+
+
+def errors_against(
+    made: float, times: np.ndarray, points: np.ndarray, seen: np.ndarray
+) -> np.ndarray:
+    """Rows of seconds ahead and metres off, against rows `seen` of (t, x, y, z)."""
+    after = np.clip(np.searchsorted(seen[:, 0], times), 1, len(seen) - 1)
+    known = (times > made) & (times <= seen[after, 0]) & (seen[after, 0] - seen[after - 1, 0] < 0.1)
+    truth = np.column_stack([np.interp(times[known], seen[:, 0], axis) for axis in seen.T[1:]])
+    return np.column_stack([times[known] - made, np.linalg.norm(points[known] - truth, axis=1)])

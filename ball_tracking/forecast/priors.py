@@ -1,6 +1,6 @@
 """What is believed of a ball before it is seen: the hypotheses that start a track."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Self
 
@@ -28,6 +28,7 @@ JITTERS = (5e-5, 6e-4)  # s, of a stamp
 SURFACES = np.array([[0.15, 0.4], [0.94, 0.04], [0.8, 0.1], [0.87, 0.1]])
 # Chance, friction (mean, std) and skid (std), in m/s²: on cloth, just hit on cloth, on anything.
 ROLLS = ((0.55, (0.05, 0.025), 0.02), (0.15, (0.07, 0.04), 1.0), (0.3, (0.25, 0.5), 0.15))
+THROWN_WANDER = 0.4
 UNKNOWN_SPEED = 15.0  # m/s
 ON_THE_TABLE = 0.01  # m, beyond the noise
 
@@ -56,6 +57,8 @@ class Priors:
     world: motion.World
     drag: float  # 1/m
     noise: float  # m
+    wind: float = WIND_STD  # m/s²
+    brushed: bool = True  # by a racket; if not, it hardly spins, and its drag is learned afresh
 
     @classmethod
     def of(cls, cell: Cell, half_table: tuple[float, float] | None = None) -> Self:
@@ -65,8 +68,15 @@ class Priors:
         x, y = map(float, half_table or cell.half_table)
         cushions = cell.table.cushion_height > 0
         lift = air * radius * LIFT_SLOPE, air * MOST_LIFT
-        world = motion.World(radius, x, y, cushions, GRAVITY, *lift, GRIP)
+        world = motion.World(radius, x, y, cushions, cell.gravity, *lift, GRIP)
         return cls(world, air * DRAG_COEFFICIENT, cell.camera.noise)
+
+    @classmethod
+    def thrown(cls, cell: Cell, wind: float) -> Self:
+        """For a ball that is thrown or juggled in free air, with `wind` as a std in m/s²."""
+        priors = cls.of(cell, (0.0, 0.0))
+        world = priors.world._replace(wander=THROWN_WANDER * max(cell.gravity / GRAVITY, 0.2))
+        return replace(priors, world=world, drag=priors.drag / 2, wind=wind, brushed=False)
 
     def start(self, position: np.ndarray, velocity: np.ndarray, flat: bool) -> Bank:
         """Around a rough first state. A `flat` track has no heights, so it can only be rolling."""
@@ -74,7 +84,9 @@ class Priors:
         kinds = []
         for chance, friction, skid in ROLLS if flat or (low and self.world.half_x) else ():
             kinds.append((chance, True, *self._rolling(friction, skid)))
-        for chance, spin, root in [] if flat else _spins(np.hypot(*velocity[:2]) > 2):
+        for chance, spin, root in (
+            [] if flat else _spins(self.brushed and np.hypot(*velocity[:2]) > 2)
+        ):
             kinds.append((chance, False, *self._flying(velocity, spin, root)))
         rows = []
         for (chance, rolling, mean, covariance), (odds, noise), jitter in product(
@@ -90,7 +102,10 @@ class Priors:
 
     def _shared(self) -> tuple[np.ndarray, np.ndarray]:
         mean, std = np.zeros((2, motion.SIZE))
-        mean[motion.DRAG], std[motion.DRAG] = self.drag, DRAG_DOUBT * self.drag
+        mean[motion.DRAG], std[motion.DRAG] = (
+            self.drag,
+            self.drag * (DRAG_DOUBT if self.brushed else 1),
+        )
         mean[motion.FRICTION :], std[motion.FRICTION :] = SURFACES.T
         return mean, std
 
@@ -105,12 +120,12 @@ class Priors:
         self, velocity: np.ndarray, spin: np.ndarray, root: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         mean, std = self._shared()
-        std[motion.PUSH : motion.PUSH + 3] = WIND_STD
+        std[motion.PUSH : motion.PUSH + 3] = self.wind
         covariance, heading = np.diag(std**2), np.arctan2(velocity[1], velocity[0])
         ahead = np.array([np.cos(heading), np.sin(heading), 0.0])
         axes = np.column_stack([[-ahead[1], ahead[0], 0.0], [0.0, 0.0, 1.0], ahead])
         # A ball that is hardly moving sideways has hardly been brushed.
-        axes *= self.world.lift * np.clip(np.hypot(*velocity[:2]) / 3, 0.1, 1.0)
+        axes *= self.world.lift * np.clip(self.brushed * np.hypot(*velocity[:2]) / 3, 0.1, 1.0)
         magnus = slice(motion.MAGNUS, motion.MAGNUS + 3)
         mean[magnus], covariance[magnus, magnus] = axes @ spin, axes @ root @ root.T @ axes.T
         return mean, covariance

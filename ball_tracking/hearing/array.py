@@ -14,7 +14,7 @@ EDGE_MARGIN = (
 
 @dataclass(frozen=True)
 class MicrophoneArray:
-    positions: np.ndarray  # (microphones, 3) in the table frame, m
+    positions: np.ndarray  # (microphones, 3), m; heights are above the bounces
     delays: np.ndarray  # s added by each channel's electronics
     sound_speed: float  # m/s
     half_extent: np.ndarray  # of the searched area, m
@@ -23,7 +23,8 @@ class MicrophoneArray:
     def of(cls, cell: Cell) -> Self:
         delays = np.array([microphone.delay for microphone in cell.array])
         extent = cell.half_table + EDGE_MARGIN
-        return cls(cell.microphone_positions, delays, cell.sound_speed, extent)
+        positions = cell.microphone_positions - (0.0, 0.0, cell.bounce_height)
+        return cls(positions, delays, cell.sound_speed, extent)
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """Metres from table points (..., 2) to each microphone."""

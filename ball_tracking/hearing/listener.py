@@ -1,5 +1,6 @@
 """Turns a stream of audio blocks into located bounces."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
@@ -11,16 +12,17 @@ from ball_tracking.cell.schema import Cell
 from ball_tracking.hearing import delays
 from ball_tracking.hearing.array import MicrophoneArray
 from ball_tracking.hearing.clips import Clip, Clipper
-from ball_tracking.hearing.signals import AudioBlock, Bounce, Fix
+from ball_tracking.hearing.signals import AudioBlock, Bounce, Fix, Refusal
 from ball_tracking.hearing.steered import SteeredLocator
 
+UNSURE = 0.1  # m, of a refused sound
 DEAD_TIME = 0.025  # s after a bounce in which another can only be its echo
 
 
 class Locator(Protocol):
     tail: float  # s of audio needed after an onset
 
-    def locate(self, clip: Clip) -> Fix | None: ...
+    def locate(self, clip: Clip) -> Fix | Refusal | None: ...
 
 
 LOCATORS: dict[str, Callable[[MicrophoneArray, int], Locator]] = {
@@ -55,22 +57,42 @@ class Listener:
         self._prepare(cell.audio.sample_rate)
         self._last_bounce = -np.inf
         self.rejected = 0
+        self.refused: deque[Bounce] = deque(maxlen=64)  # the latest, for whoever shows them
 
     @property
     def gaps(self) -> int:
         """How often samples have been lost."""
         return self._clipper.gaps
 
+    @property
+    def problem(self) -> str | None:
+        """Something wrong with the cell that the listener has made up for."""
+        signs = (
+            self._locator.polarity.signs
+            if isinstance(self._locator, SteeredLocator)
+            else np.ones(0)
+        )
+        for microphone, sign in zip(self._cell.microphones, signs, strict=False):
+            if sign < 0:
+                return (
+                    f"channel {microphone.channel} is upside down, and has been turned over; "
+                    f"give it inverted: {str(not microphone.inverted).lower()} in the cell file"
+                )
+        return None
+
     def push(self, block: AudioBlock) -> list[Bounce]:
         if block.rate != self._rate:
             self._prepare(block.rate)
         bounces = []
         for clip in self._clipper.push(microphone_block(self._cell, block)):
-            if abs(clip.start_time + clip.onset / clip.rate - self._last_bounce) < DEAD_TIME:
+            onset = clip.start_time + clip.onset / clip.rate
+            if abs(onset - self._last_bounce) < DEAD_TIME:
                 continue
             fix = self._locator.locate(clip)
-            if fix is None:
+            if not isinstance(fix, Fix):
                 self.rejected += 1
+                if fix:
+                    self.refused.append(Bounce(onset, fix.position, UNSURE**2 * np.eye(2)))
                 continue
             self._last_bounce = clip.start_time + fix.t
             bounces.append(Bounce(self._last_bounce, fix.position, fix.covariance, fix.time_std))

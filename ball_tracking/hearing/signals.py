@@ -1,6 +1,6 @@
 """What goes into a listener and what comes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,10 @@ class AudioBlock:
     @property
     def end_time(self) -> float:
         return self.start_time + len(self.samples) / self.rate
+
+    def from_its_start(self) -> "AudioBlock":
+        """Timed by its sample count alone."""
+        return replace(self, start_time=self.first_sample / self.rate)
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,13 @@ class Bounce:
         covariance = np.diag([self.time_std**2, 0.0, 0.0])
         covariance[1:, 1:] = self.covariance
         return covariance
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A sound that is no bounce, and the point of the table that it is most like."""
+
+    position: np.ndarray
 
 
 @dataclass(frozen=True)

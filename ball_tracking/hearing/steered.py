@@ -7,7 +7,8 @@ from ball_tracking.hearing.attack import Attack, find_attack
 from ball_tracking.hearing.clips import Clip
 from ball_tracking.hearing.equalizer import Equalizer
 from ball_tracking.hearing.phase_fit import PhaseFit, fit_phases
-from ball_tracking.hearing.signals import Fix
+from ball_tracking.hearing.polarity import Polarity
+from ball_tracking.hearing.signals import Fix, Refusal
 from ball_tracking.hearing.spectra import Window, whiten
 from ball_tracking.hearing.table_search import CLICK, Candidates, TableSearch
 
@@ -24,7 +25,7 @@ CHANNEL_MISMATCH = 5e-7  # s that microphones of one make differ by
 
 
 class SteeredLocator:
-    """Places a clip's sound, or gives None when no point of the table explains it.
+    """Places a clip's sound, or refuses it when no point of the table explains it.
 
     Positions fitted on windows of each of `durations` (s) are averaged by their precision.
     """
@@ -35,10 +36,16 @@ class SteeredLocator:
         self._windows = [Window(rate, duration, duration / 3) for duration in durations]
         self._first_sound = Window(rate, FIRST_SOUND, FIRST_SOUND / 3)
         self._equalizer = Equalizer(len(array.positions))
+        self.polarity = Polarity(len(array.positions))
         self.tail = array.spread + max(CLICK, *durations)
 
-    def locate(self, clip: Clip) -> Fix | None:
-        candidates = self._search.search(clip)
+    def locate(self, clip: Clip) -> Fix | Refusal:
+        candidates = self._search.search(upright := self.polarity.righted(clip))
+        if self.polarity.learn(self._search.pairs, candidates.agreement):
+            candidates = self._search.search(upright := self.polarity.righted(clip))
+        return self._place(upright, candidates) or Refusal(candidates.points[0])
+
+    def _place(self, clip: Clip, candidates: Candidates) -> Fix | None:
         if candidates.rivalry > MAX_RIVALRY:
             return None
         impact, attack = self._impact_time(clip, candidates.points[0])

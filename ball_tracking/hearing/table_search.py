@@ -24,6 +24,7 @@ class Candidates:
     points: np.ndarray  # (n, 2), best first
     rivalry: float  # the score of a source elsewhere over the best point's
     rival: np.ndarray  # s: that source's arrival at each microphone, from any start
+    agreement: np.ndarray  # of each pair: by how much its correlation's peak outdoes its trough
 
 
 class TableSearch:
@@ -35,7 +36,8 @@ class TableSearch:
         self._window = Window(rate, BEFORE_ONSET + array.spread + CLICK, 0.0015, padding=1.5)
         pairs = np.array(list(combinations(range(len(array.positions)), 2)))
         spacing = np.linalg.norm(np.subtract(*array.positions[pairs.T]), axis=1)
-        self._first, self._second = pairs[np.argsort(-spacing)[:MOST_PAIRS]].T
+        self.pairs = pairs[np.argsort(-spacing)[:MOST_PAIRS]]
+        self._first, self._second = self.pairs.T
         self._tiles = array.grid(TILE)
         self._tile_lags = self._lags(self._tiles)
         steps = ((np.arange(POINTS_PER_SIDE) + 0.5) / POINTS_PER_SIDE - 0.5) * TILE
@@ -61,9 +63,14 @@ class TableSearch:
         quarter_period = np.pi / 2 / np.average(self._window.omega, weights=power)
         tolerance = max(SAME_SOURCE, quarter_period)
         score, rival = self._rival(correlations, points[scores.argmax()], tolerance)
-        return Candidates(
-            self._distinct_peaks(points, scores), score / (scores.max() + 1e-30), rival
+        strength = (
+            2
+            * np.abs(spectra[self._first] * spectra[self._second]).sum(axis=1)
+            / correlations.shape[1]
         )
+        agreement = (correlations.max(axis=1) + correlations.min(axis=1)) / (strength + 1e-30)
+        rivalry = score / (scores.max() + 1e-30)
+        return Candidates(self._distinct_peaks(points, scores), rivalry, rival, agreement)
 
     def _rival(
         self, correlations: np.ndarray, best: np.ndarray, tolerance: float

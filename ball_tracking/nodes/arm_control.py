@@ -7,6 +7,7 @@ from ball_tracking.arm.interlock import Interlock
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.arm.motion import STRIDE
 from ball_tracking.arm.planning import Planner
+from ball_tracking.arm.target import ArmTarget
 from ball_tracking.cell.errors import BallTrackingError, ChoiceError, DeviceError
 from ball_tracking.devices.ur.drive import UrDrive
 from ball_tracking.nodes import messages, topics
@@ -15,6 +16,7 @@ from ball_tracking.nodes.peers import Peers
 from ball_tracking.nodes.sim_drive import SimDrive
 
 ARMS = ("sim", "ur_emulator", "ur")
+MOST_SKEW = 0.01  # s
 CONNECT_TIMEOUT = 8.0  # s after the rest of the graph is up
 
 
@@ -31,6 +33,8 @@ class ArmControl(CellNode):
             raise BallTrackingError(
                 "a real arm moves only as arm:=ur, and once an operator enables it"
             )
+        if arm != "sim" and self.on_sim_time:
+            raise BallTrackingError("with use_sim_time, as in a replay, only arm:=sim may move")
         kinematics = Kinematics(self.cell)
         planner = Planner(kinematics)
         self._states = self.publisher(topics.JOINT_STATES)
@@ -55,12 +59,21 @@ class ArmControl(CellNode):
     def health(self) -> tuple[bytes, str]:
         if self._interlock.fault:
             return ERROR, f"stopped: {self._interlock.fault}. Then call the reset service"
+        skew, whose = self._peers.skew
+        if abs(skew) > MOST_SKEW:
+            size = f"about {float(f'{abs(skew) * 1e3:.1g}'):.0f} ms {'ahead of' if skew > 0 else 'behind'}"
+            return (
+                WARN,
+                f"the clock of {whose} is {size} ours; keep them in step with chrony",
+            )
         if self._interlock.state == "enabled" or not self.ready():
             return OK, self._interlock.state
         return WARN, self._drive.problem or "disabled; to let it move: ball-tracking call enable"
 
     def figures(self) -> dict[str, object]:
         return {
+            "arm": self.arm,
+            "clock skew": round(self._peers.skew[0], 4),
             "state": self._interlock.state,
             "idle": self._interlock.idle,
             "lag": round(self._drive.lag, 4),
@@ -68,11 +81,14 @@ class ArmControl(CellNode):
             **{f"rejected: {cause}": count for cause, count in self._interlock.rejected.items()},
         }
 
+    def rewind(self) -> None:
+        self._interlock.submit(ArmTarget(self.now()), self.now())
+
     def close(self) -> None:
         self._drive.close()
 
     def _aim(self, message: Any) -> None:
-        cause = self._interlock.submit(messages.target(message), self.now())
+        cause = self._interlock.submit(messages.target(message, self.cell.robot.joints), self.now())
         if cause and self._interlock.state == "enabled":
             self.get_logger().warning(f"rejected a target: {cause}", throttle_duration_sec=2)
 

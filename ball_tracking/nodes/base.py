@@ -1,17 +1,23 @@
 """What every node has: parameters, the cell, and a heartbeat on /diagnostics."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType, JumpThreshold
+from rclpy.duration import Duration
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from ball_tracking.cell.errors import BallTrackingError, ChoiceError
-from ball_tracking.cell.schema import load_cell
+from ball_tracking.cell.schema import Cell, load_cell
 from ball_tracking.nodes import messages
-from ball_tracking.nodes.graph import ARGUMENTS
+from ball_tracking.nodes.arguments import METHODS, PARAMETERS, ROBOT, SETTINGS
+from ball_tracking.nodes.tap import Tap
 from ball_tracking.nodes.topics import DIAGNOSTICS, Topic
 from ball_tracking.physics.balls import PRESETS
 
@@ -30,27 +36,25 @@ class CellNode(Node):
         super().__init__(name)
         self.finished = False
         self.task = self.parameter("task", "tracking")
-        if self.task not in ARGUMENTS:
-            raise ChoiceError("task", self.task, ARGUMENTS)
-        path = self.parameter("cell", "")
-        self.cell = load_cell(path, self.task)
-        if preset := self.parameter("ball", ""):
-            if preset not in PRESETS:
-                raise ChoiceError("ball", preset, PRESETS)
-            self.cell = self.cell.changed("ball", preset=preset, radius=None)
-        self.arm = self.parameter("arm", "sim")
-        if self.arm == "ur" and not path:
-            raise BallTrackingError("a real arm needs your own cell file as the parameter cell")
-        if self.arm == "sim" and "speed_fraction" not in self.cell.robot.model_fields_set:
-            # The slow start is for hardware, and for rehearsals of it.
-            self.cell = self.cell.changed("robot", speed_fraction=1.0)
+        if self.task not in METHODS:
+            raise ChoiceError("task", self.task, METHODS)
+        self.arm, self.cell_path = self.parameter("arm", "sim"), self.parameter("cell", "")
+        self.on_sim_time = bool(self.get_parameter("use_sim_time").value)
+        self.cell = self._load_cell()
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+        back = JumpThreshold(
+            min_forward=None, min_backward=Duration(seconds=-0.2), on_clock_change=False
+        )
+        self._jumps = self.get_clock().create_jump_callback(
+            back, post_callback=lambda _: self.rewind()
+        )
         self.peer_names = [peer for peer in self.parameter("peers", "").split(",") if peer]
         self._inputs: list[Any] = []
         self._streams: dict[str, int] = {}  # heartbeats since each steady input last spoke
         self._beats, self._was_ready = 0, False
         self._said: str | None = None
         self._diagnostics = self.publisher(DIAGNOSTICS)
-        self.create_timer(HEARTBEAT, self._beat)
+        self.every(HEARTBEAT, self._beat)
 
     @property
     def settled(self) -> bool:
@@ -61,16 +65,48 @@ class CellNode(Node):
         return self.get_clock().now().nanoseconds * 1e-9
 
     def parameter(self, name: str, default: Value) -> Value:
-        """Read once, at the start. `5.0` serves for `5`, and `5` for `"5"`."""
-        descriptor = ParameterDescriptor(dynamic_typing=True, read_only=True)
-        value = self.declare_parameter(name, default, descriptor).value
-        kind = type(default)
-        if kind is str or (isinstance(value, int | float) and value == kind(value) and value >= 0):
+        """Read at the start. `5.0`, `5e0` and `"5"` serve for `5`, and `5` for `"5"`."""
+        if not self.has_parameter(name):
+            self.declare_parameter(
+                name, default, ParameterDescriptor(dynamic_typing=True, read_only=True)
+            )
+        value, kind = self.get_parameter(name).value, type(default)
+        if kind is str:
             return kind(value)
+        with suppress(ValueError, TypeError, OverflowError):
+            number = float({"true": 1, "false": 0}.get(str(value).lower(), value))
+            if 0 <= number < math.inf and number == kind(number):
+                return kind(number)
         wanted = (
             "true or false" if kind is bool else f"a {'whole ' * (kind is int)}number of 0 or more"
         )
         raise BallTrackingError(f"the parameter {name} is {value!r}; give {wanted}")
+
+    def check_parameters(self) -> None:
+        """Refuse a name that no node knows. One file may hold the parameters of them all."""
+        for name in self._parameter_overrides:
+            if not (
+                self.has_parameter(name) or name in PARAMETERS or name.startswith("qos_overrides")
+            ):
+                raise ChoiceError("parameter", name, sorted(PARAMETERS))
+
+    def stage(self) -> Any:
+        """The task in this cell, with whichever of its scenario's settings were given."""
+        from ball_tracking.experiments.stage import make_stage
+
+        settings = {
+            name: self.parameter(name, "") if setting.choices else self.parameter(name, 0.0)
+            for name, setting in SETTINGS[self.task].items()
+            if name in self._parameter_overrides
+        }
+        return make_stage(self.task, self.cell, **settings)
+
+    def every(self, period: float, act: Callable[[], None]) -> Any:
+        """A timer on real time, which runs on when a replay's clock does not."""
+        return self.create_timer(period, act, clock=self._steady)
+
+    def tap(self, topic: Topic) -> Tap:
+        return Tap(self, topic.type, topic.name, topic.qos)
 
     def publisher(self, topic: Topic) -> Any:
         return self.create_publisher(topic.type, topic.name, topic.qos)
@@ -115,8 +151,36 @@ class CellNode(Node):
     def figures(self) -> dict[str, object]:
         return {}
 
+    def rewind(self) -> None:
+        """Called when the clock jumps back, as it does when a bag loops."""
+
     def close(self) -> None:
         """Called once as the node ends, however it ends."""
+
+    def _load_cell(self) -> Cell:
+        if self.arm == "ur" and not self.cell_path:
+            raise BallTrackingError("a real arm needs your own cell file as the parameter cell")
+        cell = load_cell(self.cell_path, self.task)
+        if (bag := self.parameter("bag", "")) and not self.cell_path:
+            from ball_tracking.files.recordings import cell_for
+
+            cell = cell_for(Path(bag), None) or cell
+        if preset := self.parameter("ball", ""):
+            if preset not in PRESETS:
+                raise ChoiceError("ball", preset, PRESETS)
+            cell = cell.changed("ball", preset=preset, radius=None)
+        if model := self.parameter("robot", ""):
+            if model not in ROBOT.choices:
+                raise ChoiceError("robot", model, ROBOT.choices[1:])
+            cell = cell.changed("robot", model=model)
+        if self.arm != "sim" and cell.robot.model == "iiwa":
+            raise BallTrackingError(
+                "the iiwa is only simulated; use arm:=sim, or a UR as robot.model"
+            )
+        if self.arm == "sim" and "speed_fraction" not in cell.robot.model_fields_set:
+            # The slow start is for hardware, and for rehearsals of it.
+            cell = cell.changed("robot", speed_fraction=1.0)
+        return cell
 
     def _unheard(self) -> list[str]:
         return [source.topic_name for source in self._inputs if not source.get_publisher_count()]

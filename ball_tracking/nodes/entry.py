@@ -1,6 +1,7 @@
 """Starts one node: the one that the executable is named after, or else the first argument."""
 
 import gc
+import json
 import os
 import signal
 import sys
@@ -11,10 +12,13 @@ from ball_tracking.cell.errors import BallTrackingError
 
 NODES = {
     "arm_control": "ArmControl",
+    "display": "Display",
     "forecaster": "Forecaster",
     "inference": "Inference",
     "localizer": "Localizer",
     "microphones": "Microphones",
+    "player": "Player",
+    "recorder": "Recorder",
     "reporter": "Reporter",
     "sim_cell": "SimCell",
     "ur_emulator": "UrEmulatorNode",
@@ -29,7 +33,12 @@ def main() -> int:
         os.environ.setdefault(pool, "1")
     name = Path(sys.argv[0]).name
     try:
-        _spin(name if name in NODES else sys.argv[1])
+        if "--survey" in sys.argv[1:3]:  # for `ros2 launch`, which must know what a bag holds
+            from ball_tracking.files.bags.survey import survey
+
+            print(json.dumps(survey(*sys.argv[-2:])))
+        else:
+            _spin(name if name in NODES else sys.argv[1])
     except BallTrackingError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -48,6 +57,7 @@ def _spin(name: str) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = node_class(name)
+        node.check_parameters()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         gc.freeze()  # a full collection would stall the node for tens of ms

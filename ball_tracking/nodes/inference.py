@@ -1,5 +1,6 @@
 """Bounces in, the ball's posterior out."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +19,18 @@ class Inference(CellNode):
         super().__init__(name)
         saved = self.parameter("saved_ball", "") or self.cell.ball.saved
         method = self.parameter("method", "best")
-        self._learner = BallLearner(method, load_ball(saved) if saved else None)
+        self._new_learner = partial(BallLearner, method, load_ball(saved) if saved else None)
         self._save_to = self.parameter("save_ball", "")
         if self._save_to:
             check_free(Path(self._save_to))
-        self._heard = self._used = 0
-        self._latest = self.now()
         self._posterior = self.publisher(topics.BALL_POSTERIOR)
         self.subscribe(topics.BOUNCES, self._hear)
         self.create_timer(0.1, self._consider)
+        self.rewind()
+
+    def rewind(self) -> None:
+        self._learner, self._latest = self._new_learner(), self.now()
+        self._heard = self._used = 0
         self._update()
 
     def health(self) -> tuple[bytes, str]:

@@ -3,20 +3,22 @@
 import ctypes
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from importlib.util import find_spec
 
-from ball_tracking.cell.errors import BallTrackingError
-from ball_tracking.nodes.graph import NodeSpec
+from ball_tracking.cell.errors import BallTrackingError, warn
+from ball_tracking.nodes.arguments import NO_RVIZ
+from ball_tracking.nodes.graph import RVIZ, NodeSpec, rviz_layout
 
 GRACE = 6.0  # s to stop in, braking included
 PR_SET_PDEATHSIG = 1
 
 
-def use_ros() -> None:
+def use_ros(two_hosts: bool = False) -> None:
     """Check that ROS is there, and keep discovery on this machine unless the user has chosen."""
     for package in ("rclpy", "ball_tracking_msgs"):
         # The checkout's own folder of that name would pass for an empty namespace package.
@@ -24,7 +26,7 @@ def use_ros() -> None:
             raise BallTrackingError(
                 f"{package} is not installed; source your ROS 2 workspace, or run `make setup`"
             )
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET" if two_hosts else "LOCALHOST")
 
 
 def run_graph(nodes: list[NodeSpec]) -> int:
@@ -35,10 +37,13 @@ def run_graph(nodes: list[NodeSpec]) -> int:
     processes: dict[str, subprocess.Popen[bytes]] = {}
     try:
         for node in nodes:
-            processes[node.name] = start_node(node)
+            if node.name == RVIZ and not shutil.which(RVIZ):
+                warn(NO_RVIZ)
+            else:
+                processes[node.name] = start_node(node)
         while not signalled:
             for name, process in processes.items():
-                if (status := process.poll()) is not None:
+                if (status := process.poll()) is not None and name != RVIZ:
                     return _verdict(name, status)
             time.sleep(0.05)
         return 0
@@ -48,7 +53,11 @@ def run_graph(nodes: list[NodeSpec]) -> int:
 
 def start_node(node: NodeSpec) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", "ball_tracking.nodes.entry", node.name, "--ros-args"]
-    for name, value in node.parameters.items():
+    parameters = node.parameters
+    if node.name == RVIZ:
+        command = [RVIZ, "-d", rviz_layout(node), "--ros-args"]
+        parameters = {"use_sim_time": parameters.get("use_sim_time", False)}
+    for name, value in parameters.items():
         command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
     prctl = ctypes.CDLL(None).prctl
     return subprocess.Popen(
@@ -75,7 +84,7 @@ def stop_nodes(processes: list[subprocess.Popen[bytes]]) -> None:
 
 
 def _verdict(name: str, status: int) -> int:
-    if (name, status) == ("reporter", 0):
+    if name in ("reporter", "microphones") and status == 0:
         return 0
     if status == 2:  # it has said why
         return 2

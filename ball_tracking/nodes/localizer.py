@@ -1,26 +1,32 @@
 """Audio in, bounces out."""
 
-from dataclasses import replace
 from typing import Any
 
 from std_msgs.msg import UInt32
 
 from ball_tracking.hearing.listener import Listener
 from ball_tracking.nodes import messages, topics
-from ball_tracking.nodes.base import CellNode
+from ball_tracking.nodes.base import OK, WARN, CellNode
 
 
 class Localizer(CellNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._listener = Listener(self.cell, self.parameter("method", "online"))
-        self._count = self._malformed = 0
-        self._bounces = self.publisher(topics.BOUNCES)
+        self._count = self._blocks = self._malformed = self._next_sample = 0
+        self._bounces, self._refused = (
+            self.publisher(topics.BOUNCES),
+            self.publisher(topics.REJECTED),
+        )
         self._total = self.publisher(topics.BOUNCE_TOTAL)
-        self.subscribe(topics.AUDIO, self._listen, steady=True)
+        self.subscribe(topics.AUDIO, self._listen, steady=not self.on_sim_time)
+
+    def health(self) -> tuple[bytes, str]:
+        return (WARN, self._listener.problem) if self._listener.problem else (OK, "running")
 
     def figures(self) -> dict[str, object]:
         return {
+            "blocks": self._blocks,
             "bounces": self._count,
             "rejected sounds": self._listener.rejected,
             "gaps": self._listener.gaps,
@@ -28,13 +34,24 @@ class Localizer(CellNode):
         }
 
     def _listen(self, message: Any) -> None:
-        block = messages.audio_block(message)
+        self._blocks += 1
+        block, height = messages.audio_block(message), self.cell.bounce_height
         if block is None:
             self._malformed += 1
             return
-        counted = block.first_sample / block.rate
-        for bounce in self._listener.push(replace(block, start_time=counted)):
-            self._bounces.publish(messages.bounce_message(bounce, block.start_time - counted))
+        # The audio itself tells when a bag has looped, which the clock may tell too late.
+        if block.first_sample < self._next_sample:
+            self._listener, self._count = Listener(self.cell, self.parameter("method", "online")), 0
+        elif block.first_sample > self._next_sample > 0:
+            self.get_logger().warning("samples were lost on the way", throttle_duration_sec=2)
+        self._next_sample = block.first_sample + len(block.samples)
+        audio_start = block.start_time - block.first_sample / block.rate
+        for bounce in self._listener.push(block.from_its_start()):
+            self._bounces.publish(messages.bounce_message(bounce, audio_start, height))
             self._count += 1
+        while self._listener.refused:
+            self._refused.publish(
+                messages.bounce_message(self._listener.refused.popleft(), audio_start, height)
+            )
         if block.last:
             self._total.publish(UInt32(data=self._count))

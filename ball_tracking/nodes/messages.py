@@ -6,18 +6,26 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, PointStamped, Vector3
+from geometry_msgs.msg import Point, PointStamped, Pose, PoseArray, Vector3
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
 from ball_tracking.arm.joints import JOINT_NAMES
-from ball_tracking.arm.target import ArmTarget
+from ball_tracking.arm.target import ArmTarget, JointGoal
 from ball_tracking.cell.schema import TABLE_FRAME
 from ball_tracking.forecast.crossings import Crossings
 from ball_tracking.forecast.path import Path
 from ball_tracking.hearing.signals import AudioBlock, Bounce
 from ball_tracking.inference.posterior import BallPosterior, Estimate
+from ball_tracking.sim.episode import Verdict
+from ball_tracking.tasks.blobs import Image
 from ball_tracking_msgs import msg
+
+FURTHEST = 100.0  # m
+
+
+def type_name(kind: Any) -> str:
+    return f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
 
 
 def seconds(stamp: Any) -> float:
@@ -38,7 +46,7 @@ def _floats(values: np.ndarray) -> array:
     return array("f", np.ascontiguousarray(values, np.float32).tobytes())
 
 
-def _xyz(kind: Any, values: Any) -> Any:
+def xyz(kind: Any, values: Any) -> Any:
     x, y, z = map(float, values)
     return kind(x=x, y=y, z=z)
 
@@ -69,13 +77,13 @@ def audio_block(message: Any) -> AudioBlock | None:
     )
 
 
-def bounce_message(bounce: Bounce, audio_start: float) -> Any:
+def bounce_message(bounce: Bounce, audio_start: float, height: float = 0.0) -> Any:
     """The bounce is timed from the start of the audio, which was at `audio_start`."""
     return msg.Bounce(
         header=header(audio_start + bounce.t),
         audio_time=float(bounce.t),
         time_std=float(bounce.time_std),
-        position=_xyz(Point, (*bounce.impact[1:], 0.0)),
+        position=xyz(Point, (*bounce.impact[1:], height)),
         covariance=bounce.impact_covariance[1:, 1:].ravel(),
     )
 
@@ -127,50 +135,103 @@ def crossings_message(crossings: Crossings, x: float, now: float, track: int) ->
     )
 
 
-def path_message(path: Path, now: float, track: int) -> Any:
+def path_message(path: Path | None, now: float, track: int) -> Any:
+    if path is None:
+        return msg.Forecast(header=header(now), track=track)
     x, y, z = map(_floats, path.positions.T)
-    time, std = _floats(path.times - now), _floats(path.std)
+    time, std = _floats(path.times - now), _floats(np.fmin(path.std, FURTHEST))
     return msg.Forecast(header=header(now), track=track, time=time, x=x, y=y, z=z, std=std)
 
 
 def position_message(t: float, position: np.ndarray) -> Any:
-    return PointStamped(header=header(t), point=_xyz(Point, position))
+    return PointStamped(header=header(t), point=xyz(Point, position))
 
 
 def position(message: Any) -> np.ndarray:
     """Of a PointStamped or a PoseStamped."""
-    return _vector(message.point if isinstance(message, PointStamped) else message.pose.position)
+    return _vector(message.point if hasattr(message, "point") else message.pose.position)
 
 
 def target_message(target: ArmTarget) -> Any:
     message = msg.ArmTarget(header=header(target.stamp, target.frame), kind=msg.ArmTarget.HOME)
     if target.position is not None:
-        message.kind, message.position = msg.ArmTarget.MOVE, _xyz(Point, target.position)
+        message.kind, message.position = msg.ArmTarget.MOVE, xyz(Point, target.position)
         message.normal, message.velocity = (
-            _xyz(Vector3, v) for v in (target.normal, target.velocity)
+            xyz(Vector3, v) for v in (target.normal, target.velocity)
         )
         message.arrival = stamp(target.arrival)
+    if goal := target.joints:
+        message.kind, message.coast = msg.ArmTarget.JOINTS, float(goal.coast)
+        message.waypoints = array("d", np.ravel(goal.waypoints))
+        message.joint_velocity = array("d", [] if goal.velocity is None else goal.velocity)
     return message
 
 
-def target(message: Any) -> ArmTarget:
+def target(message: Any, joint_count: int = 6) -> ArmTarget:
     t, frame = seconds(message.header.stamp), message.header.frame_id
     if message.kind == msg.ArmTarget.HOME:
         return ArmTarget(t, frame=frame)
     position, normal, velocity = map(_vector, (message.position, message.normal, message.velocity))
-    if message.kind != msg.ArmTarget.MOVE:
+    goal = None
+    if message.kind == msg.ArmTarget.JOINTS:
+        flat, speeds = np.array(message.waypoints), np.array(message.joint_velocity)
+        waypoints = tuple(flat[n : n + joint_count] for n in range(0, len(flat), joint_count))
+        goal = JointGoal(waypoints, speeds if len(speeds) else None, coast=message.coast)
+    elif message.kind != msg.ArmTarget.MOVE:
         normal = np.zeros(3)  # so that it is rejected as malformed
-    return ArmTarget(t, position, normal, velocity, seconds(message.arrival), frame)
+    return ArmTarget(t, position, normal, velocity, seconds(message.arrival), frame, goal)
 
 
 def joint_message(t: float, position: np.ndarray, velocity: np.ndarray | None = None) -> Any:
     speeds = array("d", [] if velocity is None else velocity)
     return JointState(
-        header=header(t, ""), name=JOINT_NAMES, position=array("d", position), velocity=speeds
+        header=header(t, ""),
+        name=JOINT_NAMES[len(position)],
+        position=array("d", position),
+        velocity=speeds,
     )
 
 
-def joints(message: Any) -> np.ndarray | None:
+def joints(message: Any, count: int = 6) -> np.ndarray | None:
     """Positions from base to wrist, in whatever order they came; None for another robot's."""
     named = dict(zip(message.name, message.position, strict=False))
-    return np.array([named[n] for n in JOINT_NAMES]) if named.keys() >= {*JOINT_NAMES} else None
+    names = JOINT_NAMES[count]
+    return np.array([named[name] for name in names]) if named.keys() >= {*names} else None
+
+
+def image_message(image: Image) -> Any:
+    fields = ("x", "y", "width", "height")
+    blobs = [
+        msg.Blob(colour=c, **dict(zip(fields, b.tolist(), strict=True)))
+        for c, b in image.blobs.items()
+    ]
+    return msg.Blobs(header=header(image.t, ""), blobs=blobs)
+
+
+def image(message: Any, t: float) -> Image:
+    """Of several blobs of one colour, the largest."""
+    blobs = sorted(message.blobs, key=lambda blob: blob.width * blob.height)
+    return Image(t, {b.colour: np.array([b.x, b.y, b.width, b.height]) for b in blobs})
+
+
+def places_message(t: float, places: np.ndarray) -> Any:
+    """Of points (x, y) on the table; those that are not known are left out."""
+    poses = [Pose(position=xyz(Point, (x, y, 0))) for x, y in places if np.isfinite(x + y)]
+    return PoseArray(header=header(t), poses=poses)
+
+
+def places(message: Any) -> np.ndarray:
+    return np.array([(pose.position.x, pose.position.y) for pose in message.poses])
+
+
+def trial_message(verdict: Verdict, number: int, t: float) -> Any:
+    return msg.Trial(
+        header=header(t),
+        number=number,
+        in_play=bool(verdict.in_play),
+        success=verdict.success,
+        miss_distance=float(verdict.miss_distance),
+        failure=verdict.failure or "",
+        figure_names=list(verdict.figures),
+        figures=array("d", verdict.figures.values()),
+    )

@@ -1,6 +1,7 @@
 """Prints the graph's events, and ends the run when the recording or the trials do."""
 
 import os
+import time
 from typing import Any
 
 from ball_tracking.files.records import (
@@ -32,7 +33,11 @@ class Reporter(CellNode):
         self.subscribe(topics.ARM_TARGET, self._target)
         self.subscribe(topics.BOUNCE_TOTAL, self._recording_over, required=hears)
         self.subscribe(topics.SIM_TRIALS, self._trial, required=self._trials > 0)
-        self.create_timer(0.1, self._finish_when_done)
+        self.every(0.1, self._finish_when_done)
+
+    def rewind(self) -> None:
+        self._bounces = 0
+        self._say("rewind", {}, "the clock jumped back; starting afresh")
 
     def close(self) -> None:
         if self._score["trials"]:
@@ -63,6 +68,7 @@ class Reporter(CellNode):
 
     def _target(self, message: Any) -> None:
         target = messages.target(message)
+        self._origin = self._origin or target.stamp  # a replay's clock starts after this node
         t = target.stamp - self._origin
         if target.position is None:
             self._say("home", {"t": t}, None)
@@ -75,20 +81,22 @@ class Reporter(CellNode):
         self._score["in_play"] += message.in_play
         self._score["successes"] += success
         record = {key: getattr(message, key) for key in ("in_play", "success", "miss_distance")}
+        figures = dict(zip(message.figure_names, message.figures, strict=False))
+        record |= {"failure": message.failure or None, **figures}
         gap = f" by {message.miss_distance * 1e3:.1f} mm" if message.miss_distance > 0 else ""
-        outcome = ("hit" if message.success else f"miss{gap}") + " (out of play)" * (
-            not message.in_play
-        )
+        outcome = "hit" if message.success else message.failure + gap
+        outcome += " (out of play)" * (not message.in_play)
+        outcome += "".join(f"   {name} {value:.3g}" for name, value in figures.items())
         self._say(
             "trial", {"trial": message.number, **record}, f"trial {message.number}: {outcome}"
         )
         if 0 < self._trials <= message.number:
-            self._ended = self.now()
+            self._ended = time.monotonic()
 
     def _recording_over(self, message: Any) -> None:
-        self._total, self._ended = message.data, self.now()
+        self._total, self._ended = message.data, time.monotonic()
 
     def _finish_when_done(self) -> None:
         if self._ended is not None:
             caught_up = self.task != "tracking" or self._inferred >= self._bounces >= self._total
-            self.finished |= self.now() - self._ended > (LINGER if caught_up else PATIENCE)
+            self.finished |= time.monotonic() - self._ended > (LINGER if caught_up else PATIENCE)

@@ -1,16 +1,21 @@
 """Turns a graph into actions for `ros2 launch`."""
 
+import json
+import subprocess
 import sys
+from difflib import get_close_matches
 from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
 from launch.substitutions import SubstitutionFailure
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import ExecutableInPackage
 
-from ball_tracking.nodes.graph import ARGUMENTS, NodeSpec, describe
+from ball_tracking.cell.errors import BallTrackingError
+from ball_tracking.nodes.arguments import ARGUMENTS, COMMON, NO_RVIZ
+from ball_tracking.nodes.graph import RVIZ, NodeSpec, describe, rviz_layout
 from launch import LaunchDescription
 
 PACKAGE = "ball_tracking"
@@ -18,19 +23,49 @@ PACKAGE = "ball_tracking"
 
 def launch_description(task: str) -> Any:
     def nodes(context: Any) -> list[Any]:
-        given = {name: context.launch_configurations[name] for name in ARGUMENTS[task]}
-        return [_action(node, context) for node in describe(task, given)]
+        # A file that includes this one has arguments of its own, so only near misses are refused.
+        names = [*ARGUMENTS[task], *COMMON]
+        given = {
+            name: value
+            for name, value in context.launch_configurations.items()
+            if get_close_matches(name, names, cutoff=0.8)
+        }
+        graph = describe(task, given, lambda bag, topic: _survey(context, bag, topic))
+        return [
+            _rviz(node, context) if node.name == RVIZ else _action(node, context) for node in graph
+        ]
 
     declarations = [
         DeclareLaunchArgument(
             name,
             default_value=argument.default,
-            description=argument.description,
-            choices=list(argument.choices) or None,
+            description=f"{argument.description} {list(argument.choices) or ''}".strip(),
         )
         for name, argument in ARGUMENTS[task].items()
     ]
     return LaunchDescription([*declarations, OpaqueFunction(function=nodes)])
+
+
+def _installed(package: str, executable: str, context: Any) -> str | None:
+    try:
+        return ExecutableInPackage(executable, package).perform(context)
+    except (PackageNotFoundError, SubstitutionFailure):
+        return None
+
+
+def _command(name: str, context: Any) -> list[str]:
+    """pip puts nothing in lib/ball_tracking, where colcon puts the executables."""
+    path = _installed(PACKAGE, name, context)
+    return [path] if path else [sys.executable, "-m", f"{PACKAGE}.nodes.entry", name]
+
+
+def _survey(context: Any, bag: str, topic: str) -> dict:
+    """Asked of the player, since this Python may lack the libraries that read a bag."""
+    command = [*_command("player", context), "--survey", bag, topic]
+    answer = subprocess.run(command, capture_output=True, text=True, check=False)
+    if answer.returncode:
+        raise BallTrackingError(answer.stderr.strip().removeprefix("error: "))
+    return json.loads(answer.stdout)
 
 
 def _action(node: NodeSpec, context: Any) -> Any:
@@ -38,16 +73,23 @@ def _action(node: NodeSpec, context: Any) -> Any:
         name: ParameterValue(value, value_type=type(value))
         for name, value in node.parameters.items()
     }
-    program: dict[str, Any] = {"package": PACKAGE, "executable": node.name}
-    try:
-        ExecutableInPackage(node.name, PACKAGE).perform(context)
-    except (PackageNotFoundError, SubstitutionFailure):  # pip puts nothing in lib/ball_tracking
-        program = {
-            "executable": sys.executable,
-            "arguments": ["-m", f"{PACKAGE}.nodes.entry", node.name],
-        }
+    executable, *arguments = _command(node.name, context)
     return Node(
-        **program, exec_name=node.name, parameters=[parameters], output="screen", on_exit=_end_graph
+        executable=executable,
+        arguments=arguments,
+        exec_name=node.name,
+        parameters=[parameters],
+        output="screen",
+        on_exit=_end_graph,
+    )
+
+
+def _rviz(node: NodeSpec, context: Any) -> Any:
+    if not _installed(RVIZ, RVIZ, context):
+        return LogInfo(msg=NO_RVIZ)
+    clock = {"use_sim_time": node.parameters.get("use_sim_time", False)}
+    return Node(
+        package=RVIZ, executable=RVIZ, arguments=["-d", rviz_layout(node)], parameters=[clock]
     )
 
 

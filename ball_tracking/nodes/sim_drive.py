@@ -23,15 +23,17 @@ class SimDrive(MotionGenerator):
         self._node, self._period, self.lag = node, node.cell.robot.period, node.cell.robot.lag
         self._stepped = node.now()
         self._commands = node.publisher(topics.SIM_JOINT_COMMANDS)
-        node.subscribe(topics.SIM_JOINT_STATES, states.publish, steady=True)
+        self._states, self._feedback = states, node.tap(topics.SIM_JOINT_STATES)
 
     def advance(self) -> None:
+        for state in self._feedback.take()[-1:]:
+            self._states.publish(state)
         now = self._node.now()
         self._stepped = min(max(self._stepped, now - MOST_BEHIND), now)
         while self._stepped + self._period <= now:
             self._stepped += self._period
             self.step()
-        self._commands.publish(messages.joint_message(now, self.setpoint))
+        self._commands.publish(messages.joint_message(self._stepped, self.setpoint))
 
     def engage(self) -> None:
         """The simulated arm is always there, and always where it was left."""

@@ -22,4 +22,5 @@ PRESETS = {
     "tennis": Ball(0.033, 0.76, 2.8, (0.9, 1.3), pitch=1000.0, mass=0.058),
     "moon": Ball(0.032, 0.85, 2.0, (0.6, 1.0), pitch=1800.0, mass=0.04),
     "billiard": Ball(0.028, 0.6, 4.0, (0.6, 1.0), pitch=3000.0, mass=0.16),
+    "handball": Ball(0.075, 0.9, 4.0, (0.6, 1.0), pitch=400.0, mass=0.4),
 }

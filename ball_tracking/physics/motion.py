@@ -31,6 +31,7 @@ class World(NamedTuple):
     lift: float  # MAGNUS for each rad/s of spin
     most_lift: float  # 1/m: the lift levels off at this times the speed squared
     grip: float  # the coefficient of sliding friction on the table
+    wander: float = 1.0  # how much the model leaves out in the air, against a spinning ball
 
 
 @njit(cache=True)

@@ -1,23 +1,15 @@
 """Judges a toss from geometry alone."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ball_tracking.arm.history import JointHistory
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.cell.schema import Cell
+from ball_tracking.sim.episode import Verdict
 from ball_tracking.sim.toss import Toss
 
 NEAR_PLANE = 0.06  # m either side of contact within which the gap is measured
 CHECK_PERIOD = 0.002  # s
-
-
-@dataclass(frozen=True)
-class Verdict:
-    in_play: bool
-    success: bool
-    miss_distance: float  # m; NaN if the ball never came near the plane
 
 
 def decided_at(cell: Cell, toss: Toss) -> float:
@@ -36,9 +28,9 @@ def judge(kinematics: Kinematics, toss: Toss, joints: JointHistory) -> Verdict:
     )
     near = toss.time_at_x(cell.plane_x - toss.ball.radius - NEAR_PLANE)
     if near is None:
-        return Verdict(False, False, np.nan)
+        return Verdict(False, "missed")
     gap = np.inf
     for t in np.arange(near, decided_at(cell, toss), CHECK_PERIOD):
         x, y, z = kinematics.tool_pose(joints.at(t)).actInv(toss.position(t))
         gap = min(gap, np.hypot(max(np.hypot(x, y) - cell.tool.radius, 0), z) - toss.ball.radius)
-    return Verdict(bool(in_play), bool(gap <= 0), max(float(gap), 0.0))
+    return Verdict(bool(in_play), None if gap <= 0 else "missed", max(float(gap), 0.0))

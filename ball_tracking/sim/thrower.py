@@ -1,15 +1,12 @@
 """Tosses balls at the arm one after another, on a real clock."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ball_tracking.arm.history import JointHistory
 from ball_tracking.arm.kinematics import Kinematics
-from ball_tracking.hearing.signals import AudioBlock
-from ball_tracking.sim.acoustics import Soundscape
-from ball_tracking.sim.clicks import play_impacts
-from ball_tracking.sim.referee import Verdict, decided_at, judge
+from ball_tracking.sim.episode import Verdict
+from ball_tracking.sim.live_sound import LiveSound
+from ball_tracking.sim.referee import decided_at, judge
 from ball_tracking.sim.toss import Toss
 
 WIND_UP = 0.3  # s, which covers the time that rendering takes
@@ -26,21 +23,11 @@ class Thrower:
         self._kinematics, self._joints, self._trials = kinematics, joints, trials
         self._cell = cell = kinematics.cell
         self._ball = cell.simulated_ball
-        self._tosses, self._noise = rng.spawn(2)
-        self._sound = Soundscape(cell, self._noise)
+        self._tosses, noise = rng.spawn(2)
+        self.sound = LiveSound(cell, cell.audio.block_size, noise)
         self._toss: Toss | None = None
         self._due = 0.0
-        self._started, self.count = False, 0
-
-    def blocks(self, now: float) -> Iterator[AudioBlock]:
-        """The blocks that have been completed by `now`. The first call starts the audio."""
-        size = self._cell.audio.block_size
-        duration = size / self._sound.rate
-        if not self._started:
-            # Half a block of slack, so that a timer's jitter never holds one for a whole period.
-            self._started, self._sound.start_time = True, now - duration / 2
-        while self._sound.now + duration <= now:
-            yield self._sound.read(size)
+        self.count = 0
 
     def update(self, now: float, arm_ready: bool) -> Verdict | None:
         if now < self._due:
@@ -51,7 +38,7 @@ class Thrower:
             return verdict
         if arm_ready and not 0 < self._trials <= self.count:
             self._toss = Toss.at_the_arm(self._cell, self._ball, now + WIND_UP, self._tosses)
-            play_impacts(self._sound, self._toss.impacts, self._ball.pitch, self._noise)
+            self.sound.play(self._toss.impacts)
             self._due = decided_at(self._cell, self._toss) + JUDGING_DELAY
             self.count += 1
         return None

@@ -10,6 +10,7 @@ from ball_tracking.cell.schema import Cell
 from ball_tracking.physics.balls import Ball
 from ball_tracking.physics.bounce import rebound
 from ball_tracking.physics.flight import GRAVITY
+from ball_tracking.sim.episode import Impact
 
 FIRST_BOUNCE_BEFORE_PLANE = (0.45, 0.55)  # m
 FIRST_BOUNCE_Y = 0.12  # m, either side
@@ -21,14 +22,9 @@ G = np.array([0.0, 0.0, -GRAVITY])
 
 
 @dataclass(frozen=True)
-class Impact:
-    t: float  # s
-    point: np.ndarray  # on the table's top, m
-    speed: float  # m/s into the table
+class Arc:
+    """A flight from a position (m) and a velocity (m/s) at time `t`, with `drag` in 1/s."""
 
-
-@dataclass(frozen=True)
-class _Arc:
     t: float
     position: np.ndarray
     velocity: np.ndarray
@@ -41,6 +37,11 @@ class _Arc:
         position = self.position + self.velocity * elapsed
         position = position + pull * elapsed**2 * (1 / 2 - k / 6 + k**2 / 24)
         return position, self.velocity + pull * elapsed * (1 - k / 2 + k**2 / 6)
+
+    @property
+    def apex(self) -> float:
+        climb = max(self.velocity[2], 0.0)
+        return float(self.after(climb / (GRAVITY + self.drag * climb / 2))[0][2])
 
     def time_to_fall_to(self, height: float) -> float:
         climb, drop = self.velocity[2], self.position[2] - height
@@ -65,7 +66,7 @@ class Toss:
     ) -> None:
         self.ball, self.start = ball, t
         self.impacts: list[Impact] = []
-        self._arcs = [_Arc(t, position, velocity, ball.drag)]
+        self._arcs = [Arc(t, position, velocity, ball.drag)]
         while True:
             arc = self._arcs[-1]
             flight = arc.time_to_fall_to(ball.radius)
@@ -79,7 +80,7 @@ class Toss:
             velocity = rebound(slid[None], ball.e, ball.log10_kappa, rng)[0]
             if velocity[2] < SLOWEST_REBOUND:
                 return
-            self._arcs.append(_Arc(self.end, position, velocity, ball.drag))
+            self._arcs.append(Arc(self.end, position, velocity, ball.drag))
 
     @classmethod
     def at_the_arm(cls, cell: Cell, ball: Ball, t: float, rng: np.random.Generator) -> Self:

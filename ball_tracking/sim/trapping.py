@@ -8,14 +8,14 @@ from ball_tracking.arm.history import JointHistory
 from ball_tracking.arm.timing import move_time
 from ball_tracking.sim.arm import LAG
 from ball_tracking.sim.billiards import Billiards
-from ball_tracking.sim.referee import Verdict
+from ball_tracking.sim.episode import Episode, Sighting, Verdict
 from ball_tracking.tasks.trapping.box import Box
 
 STEP, STEPS = 0.004, 500  # s
 NOISE = 0.001  # m
 
 
-class TrappingEpisode:
+class TrappingEpisode(Episode):
     """The arm is at home at time `t`."""
 
     def __init__(
@@ -34,8 +34,10 @@ class TrappingEpisode:
     @property
     def verdict(self) -> Verdict | None:
         trapped = self._table.trapped
-        over = trapped or self._table.pocketed or self._steps >= STEPS
-        return Verdict(self.solvable, trapped, np.nan) if over else None
+        if not (trapped or self._table.pocketed or self._steps >= STEPS):
+            return None
+        failure = None if trapped else "pocketed" if self._table.pocketed else "missed"
+        return Verdict(self.solvable, failure, figures={"trapped": float(trapped)})
 
     @property
     def solvable(self) -> bool:
@@ -50,12 +52,13 @@ class TrappingEpisode:
         steps = np.rint((times - self._start) / STEP).astype(int)
         return self.free_path[np.clip(steps, 0, len(self.free_path) - 1)]
 
-    def step(self, joints: JointHistory) -> tuple[float, np.ndarray]:
-        """Gives what the camera saw as the step began."""
-        sighting = self.now, self._noise.normal(self._table.position, NOISE)
+    def ball(self, t: float) -> np.ndarray:
+        return self._table.position
+
+    def step(self, joints: JointHistory) -> Sighting:
         self._steps += 1
         self._table.step(STEP, self._box.kinematics.tool_pose(joints.at(self.now)))
-        return sighting
+        return Sighting(self.now, self._noise.normal(self._table.position, NOISE))
 
 
 def roll_freely(

@@ -150,7 +150,7 @@ class UrDrive:
             self._status, self.setpoint, self.problem = message, message.setpoint, message.problem
             self._unread.append(message)
             if self._engaged:
-                self._lag.add(message.t, message.setpoint, message.position)
+                self._lag.add(message.sent, message.setpoint, message.t, message.position)
                 if self._leave_by is None:
                     self._fault = self._fault or message.problem
         elif isinstance(message, Engaged):

@@ -7,9 +7,10 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Status:
-    t: float  # s, on the system clock
+    t: float  # s on the system clock, when it was measured
     position: np.ndarray  # rad, measured
     velocity: np.ndarray  # rad/s, measured
+    sent: float  # s, when the setpoint was
     setpoint: np.ndarray  # rad
     at_rest: bool
     orders: int  # how many it has carried out, which tells old news from new

@@ -2,6 +2,7 @@
 
 import socket
 import time
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ VARIABLES = [
     "safety_status_bits",
     "target_speed_fraction",
 ]
+OFFSETS = 500
 ROBOT_RUNNING, PROGRAM_PLAYING = 7, 2
 PROTECTIVE_STOP, SAFEGUARD_STOP, EMERGENCY_STOP, OTHER_STOP = (
     0b100,
@@ -33,6 +35,7 @@ PROTECTIVE_STOP, SAFEGUARD_STOP, EMERGENCY_STOP, OTHER_STOP = (
 
 @dataclass(frozen=True)
 class Reading:
+    t: float  # s: the controller's own timestamp, moved onto the system clock
     position: np.ndarray  # rad, base to wrist
     velocity: np.ndarray  # rad/s
     playing: bool  # whether a program is running
@@ -50,6 +53,7 @@ class Readings:
                 f"no UR controller answers at {address} ({error}); check robot_ip and the cable"
             ) from None
         self._timestamp, self._unchanged, self._read_at = -1.0, 0.0, time.monotonic()
+        self._offsets: deque[float] = deque(maxlen=OFFSETS)
 
     @property
     def tcp_pose(self) -> np.ndarray:
@@ -63,14 +67,18 @@ class Readings:
             raise DeviceError("the link to the controller is lost; check the cable")
         # A stall of this process says nothing about the link, so it counts for little.
         self._unchanged, self._read_at = self._unchanged + min(now - self._read_at, 0.02), now
-        if (timestamp := rtde.getTimestamp()) != self._timestamp:
+        position, timestamp = np.array(rtde.getActualQ()), rtde.getTimestamp()
+        if position.tolist() != rtde.getActualQ():  # a packet came in between the two
+            position, timestamp = np.array(rtde.getActualQ()), rtde.getTimestamp()
+        if timestamp != self._timestamp:
             self._timestamp, self._unchanged = timestamp, 0.0
+            self._offsets.append(time.time() - timestamp)
         elif self._unchanged > FROZEN_AFTER:
             raise DeviceError("the link to the controller is frozen; check the network")
         playing = rtde.getRuntimeState() == PROGRAM_PLAYING
-        return Reading(
-            np.array(rtde.getActualQ()), np.array(rtde.getActualQd()), playing, self._problem()
-        )
+        # The quickest of the recent packets waited least, so it gives the clocks' true offset.
+        t = timestamp + min(self._offsets)
+        return Reading(t, position, np.array(rtde.getActualQd()), playing, self._problem())
 
     def _problem(self) -> str | None:
         safety = self._rtde.getSafetyStatusBits()

@@ -146,7 +146,7 @@ class Servo:
         ):
             raise DeviceError(reading.problem or "the arm is not following its setpoints")
         status = Status(
-            time.time(), reading.position, reading.velocity, setpoint,
+            reading.t, reading.position, reading.velocity, time.time(), setpoint,
             self._motion.at_rest, self._orders, lateness, self.cause or reading.problem,
         )  # fmt: skip
         # A frozen supervisor must not fill the pipe and so freeze this loop.

@@ -1,7 +1,8 @@
 """The UR driver against the emulator, with no ROS between them, for timing stops and the servo."""
 
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import Any
 
@@ -11,10 +12,11 @@ from ball_tracking.arm.interlock import Interlock
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.arm.planning import Planner
 from ball_tracking.arm.target import ArmTarget
+from ball_tracking.benchmarks import Row
 from ball_tracking.cell.errors import DeviceError
-from ball_tracking.cell.schema import Cell
+from ball_tracking.cell.schema import Cell, load_cell
 from ball_tracking.devices.ur.drive import UrDrive
-from ball_tracking.devices.ur_emulator.server import UrEmulator
+from ball_tracking.devices.ur_emulator.server import FAULTS, UrEmulator
 
 PATIENCE = 15.0  # s
 
@@ -114,3 +116,18 @@ def servo_jitter(cell: Cell, address: str, moves: int) -> np.ndarray:
             bench.aim(bench.FAR * (1, (-1) ** move, 1))
             bench.until(lambda: bench.interlock.idle)
         return np.abs(np.diff(arrivals) - cell.robot.period)
+
+
+def driver() -> Iterator[Row]:
+    cell, address = load_cell(), f"127.79.{os.getpid() % 250}.1"
+    for model in ("ur5", "ur5e"):
+        yield Row(
+            f"servo_jitter_{model}_ms",
+            servo_jitter(cell.changed("robot", model=model), address, 10),
+        )
+
+
+def stops() -> Iterator[Row]:
+    cell, address = load_cell(), f"127.79.{os.getpid() % 250}.1"
+    for fault in ("disable", *(fault for fault in FAULTS if fault != "local_control")):
+        yield Row(f"stop_{fault}_ms", time_to_stop(cell, address, fault, 3))

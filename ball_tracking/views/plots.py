@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Patch, Rectangle
 from scipy.stats import binom
 
 from ball_tracking.experiments import cup
@@ -15,6 +16,7 @@ from ball_tracking.files.output import write_file
 from ball_tracking.inference.posterior import LEVELS, BallPosterior
 
 LABELS = ("e", r"$\log_{10}\kappa$")
+DASHED = ("oracle", "linear")
 
 
 def save_figure(figure: Figure, path: Path, overwrite: bool = False) -> None:
@@ -68,23 +70,43 @@ def ablation_figure(ablation: Ablation) -> Figure:
     return figure
 
 
-def trapping_figure(records: Sequence[Mapping], swept: str) -> Figure:
-    figure = Figure((10, 3.9), layout="constrained")
-    everything, solvable = figure.subplots(1, 2, sharey=True)
+def sweep_figure(records: Sequence[Mapping], swept: str, label: str) -> Figure:
+    """Success against a setting: among the trials in play, and among all where those differ."""
+    overall = next((key for key in ("trapped", "caught") if key in records[0]), None)
+    figure = Figure((10 if overall else 7, 3.9), layout="constrained")
+    panels = figure.subplots(1, 1 + bool(overall), sharey=True, squeeze=False)[0]
     for method in dict.fromkeys(record["method"] for record in records):
         rows = [record for record in records if record["method"] == method]
-        x, style = [row[swept] for row in rows], "o--" if "oracle" in method else "o-"
-        everything.plot(x, [row["trapped"] for row in rows], style, label=method)
-        (line,) = solvable.plot(
-            x, [row["successes"] / max(row["in_play"], 1) for row in rows], style
-        )
-        solvable.fill_between(
-            x, *np.array([r["interval"] for r in rows]).T, color=line.get_color(), alpha=0.08
-        )
-    label = {"speed": "starting speed (m/s)", "friction": "rolling friction (m/s²)"}[swept]
-    everything.set(title="all episodes", xlabel=label, ylabel="share trapped", ylim=(-0.02, 1.02))
-    solvable.set(title="solvable episodes, with 95% intervals", xlabel=label)
+        x, style = [row[swept] for row in rows], "o--" if method.startswith(DASHED) else "o-"
+        rates = [row["successes"] / max(row["in_play"], 1) for row in rows]
+        (line,) = panels[-1].plot(x, rates, style, label=method)
+        intervals = np.array([row["interval"] for row in rows]).T
+        panels[-1].fill_between(x, *intervals, color=line.get_color(), alpha=0.08)
+        if overall:
+            panels[0].plot(x, [row[overall] for row in rows], style)
+    panels[0].set(title="all trials", xlabel=label, ylabel="share of successes", ylim=(-0.02, 1.02))
+    panels[-1].set(title="trials in play, with 95% intervals", xlabel=label)
     figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def recovery_figure(records: Sequence[Mapping], spacing: float) -> Figure:
+    figure = Figure((3 * len(records) + 0.4, 3.9), layout="constrained")
+    panels = figure.subplots(1, len(records), sharey=True)
+    for axes, record in zip(panels, records, strict=True):
+        offsets, recovered = record["offsets"], record["recovered"]
+        squares = [
+            Rectangle(at - spacing / 2, spacing, spacing) for at in offsets[record["in_reach"]]
+        ]
+        axes.add_collection(PatchCollection(squares, facecolor="0.85"))
+        (good,) = axes.plot(*offsets[recovered].T, "o", color="tab:blue", markersize=5)
+        (lost,) = axes.plot(*offsets[~recovered].T, "x", color="tab:red", markersize=4)
+        axes.set(title=f"{record['method']} on the {record['robot']}", aspect="equal")
+        axes.set(xlabel="offset in x (m)", xlim=(-0.57, 0.57), ylim=(-0.57, 0.57))
+    panels[0].set_ylabel("offset in y (m)")
+    labels = ["the paddle's rim could be there in time", "recovered", "did not"]
+    keys = [Patch(facecolor="0.85"), good, lost]
+    figure.legend(keys, labels, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 

@@ -1,0 +1,87 @@
+"""Joint trajectories within the arm's limits, from Ruckig, state to state.
+
+A state has three rows: position (rad), velocity and acceleration.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from ruckig import (
+    ControlInterface,
+    InputParameter,
+    Ruckig,
+    RuckigError,
+    Synchronization,
+    Trajectory,
+)
+
+from ball_tracking.arm.kinematics import Kinematics
+
+ACCELERATION_RAMP = 0.012  # s from none to full
+
+State = tuple[list[float], list[float], list[float]]
+
+
+@dataclass
+class Profile:
+    """After its trajectory's `duration` it keeps its last velocity, until its `end` (s)."""
+
+    trajectory: Trajectory
+    duration: float
+    end: float
+
+    def state(self, elapsed: float) -> State:
+        return self.trajectory.at_time(elapsed)
+
+
+def standing(position: np.ndarray) -> State:
+    return position.tolist(), [0.0] * len(position), [0.0] * len(position)
+
+
+class Profiler:
+    """Each method gives None if Ruckig finds no way."""
+
+    def __init__(self, arm: Kinematics) -> None:
+        self._top = arm.max_velocity
+        self._still = [0.0] * len(self._top)
+        self._ruckig = Ruckig(len(self._top))
+        self._request = request = InputParameter(len(self._top))
+        request.synchronization = Synchronization.Phase  # in a straight line, where that can be
+        request.max_velocity = self._top.tolist()
+        request.max_acceleration = [arm.max_acceleration] * len(self._top)
+        request.max_jerk = [arm.max_acceleration / ACCELERATION_RAMP] * len(self._top)
+
+    def move(
+        self,
+        state: State,
+        goal: np.ndarray,
+        velocity: np.ndarray | None = None,
+        at_least: float = 0.0,
+        coast: float = 0.0,
+    ) -> Profile | None:
+        """To pass `goal` at `velocity` in `at_least` s or more, and keep going for `coast` s."""
+        self._request.control_interface = ControlInterface.Position
+        self._request.target_position = goal.tolist()
+        self._request.minimum_duration = max(at_least, 0.0)
+        return self._solve(state, velocity, coast)
+
+    def steer(self, state: State, velocity: np.ndarray | None = None) -> Profile | None:
+        """The quickest way to take up a velocity; with none, to brake."""
+        self._request.control_interface = ControlInterface.Velocity
+        self._request.minimum_duration = None
+        return self._solve(state, velocity, 0.0)
+
+    def _solve(self, state: State, velocity: np.ndarray | None, coast: float) -> Profile | None:
+        request, trajectory = self._request, Trajectory(len(self._top))
+        request.current_position, request.current_velocity, request.current_acceleration = state
+        if velocity is None:
+            request.target_velocity = self._still
+        else:  # slowed as a whole, which keeps the tool's direction
+            excess = max((np.abs(velocity) / self._top).max() / 0.99, 1.0)
+            request.target_velocity = (velocity / excess).tolist()
+        try:
+            if int(self._ruckig.calculate(request, trajectory)) < 0:
+                return None
+        except RuckigError:
+            return None
+        return Profile(trajectory, trajectory.duration, trajectory.duration + coast)

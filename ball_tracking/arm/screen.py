@@ -1,0 +1,204 @@
+"""A compiled first look at whether poses are allowed.
+
+It only ever proves that a pose is, by finding a plane between each pair of shapes. Whatever it
+doubts goes to coal, which has the last word and is ten times slower.
+"""
+
+import coal
+import numpy as np
+import pinocchio as pin
+from numba import njit
+
+from ball_tracking.arm.chain import compose, place_joints, tool_motion
+
+# The chain; each shape's pose on its joint; its row of the columns below; the pairs of shapes;
+# each joint's lower limit, upper limit and lever; and the workspace's two corners.
+Scene = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+Vector = tuple[float, float, float]
+
+# Every shape is a box, plus a disc across its z, plus a ball. BOUND is a radius that holds it.
+JOINT, BOUND, HALF_X, HALF_Y, HALF_Z, DISC, BALL = range(7)
+MARGIN = 2e-4  # m or rad, for the error of interpolating between knots
+FAR_APART = 0.08  # m
+PROJECTIONS = 6
+
+
+def describe_shapes(shapes: pin.GeometryModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The three arrays of a Scene that come from the collision model."""
+    sizes = np.zeros((len(shapes.geometryObjects), 7))
+    for size, shape in zip(sizes, shapes.geometryObjects, strict=True):
+        body = shape.geometry
+        if isinstance(body, coal.Box):
+            size[HALF_X:DISC] = body.halfSide
+        elif isinstance(body, coal.Cylinder):
+            size[HALF_Z], size[DISC] = body.halfLength, body.radius
+        else:
+            size[BALL] = body.radius
+        size[JOINT], size[BOUND] = shape.parentJoint, np.linalg.norm(size[HALF_X:])
+    poses = np.array([shape.placement.homogeneous[:3] for shape in shapes.geometryObjects])
+    return poses, sizes, np.array([(pair.first, pair.second) for pair in shapes.collisionPairs])
+
+
+@njit(cache=True)
+def first_doubt(scene: Scene, poses: np.ndarray) -> int:
+    """The first of `poses` (n, joints) that may not be allowed, or n.
+
+    A pair of shapes is looked at again only once the joints between them may have closed its gap.
+    """
+    chain, placements, sizes, pairs, limits, workspace = scene
+    joints = poses.shape[1]
+    frames, placed = np.empty((joints + 2, 3, 4)), np.empty_like(placements)
+    placed_for = np.full(len(sizes), -1)
+    travel, due = np.zeros(joints + 1), np.zeros(len(pairs))
+    for n in range(len(poses)):
+        swept = 0.0
+        for joint in range(joints):
+            if not limits[0, joint] + MARGIN < poses[n, joint] < limits[1, joint] - MARGIN:
+                return n
+            swept += abs(poses[n, joint] - poses[max(n - 1, 0), joint]) * limits[2, joint]
+            travel[joint + 1] += swept
+        place_joints(chain, poses[n], frames)
+        for axis in range(3):
+            if not workspace[0, axis] + MARGIN < frames[-1, axis, 3] < workspace[1, axis] - MARGIN:
+                return n
+        for pair in range(len(pairs)):
+            a, b = pairs[pair, 0], pairs[pair, 1]
+            moved = abs(travel[int(sizes[a, JOINT])] - travel[int(sizes[b, JOINT])])
+            if moved < due[pair]:
+                continue
+            for shape in (a, b):
+                if placed_for[shape] != n:
+                    compose(frames[int(sizes[shape, JOINT])], placements[shape], placed[shape])
+                    placed_for[shape] = n
+            gap = _gap(placed[a], sizes[a], placed[b], sizes[b]) - MARGIN
+            if not gap > 0:
+                return n
+            due[pair] = moved + gap
+    return len(poses)
+
+
+@njit(cache=True)
+def line(scene: Scene, start: np.ndarray, end: np.ndarray, spacing: float) -> np.ndarray:
+    """Poses along a straight joint move, between which nothing travels over `spacing` (m)."""
+    count = 2 + int((np.abs(end - start) * scene[4][2]).sum() / spacing)
+    poses = np.empty((count, len(start)))
+    for n in range(count):
+        for joint in range(len(start)):
+            poses[n, joint] = start[joint] + (end[joint] - start[joint]) * n / (count - 1)
+    return poses
+
+
+@njit(cache=True)
+def line_is_clear(scene: Scene, start: np.ndarray, end: np.ndarray, spacing: float) -> bool:
+    poses = line(scene, start, end, spacing)
+    return first_doubt(scene, poses) == len(poses)
+
+
+@njit(cache=True)
+def curve(
+    scene: Scene, times: np.ndarray, knots: np.ndarray, spacing: float
+) -> tuple[np.ndarray, float]:
+    """As `line`, through `knots` (n, 2, joints) of position and velocity, leaving out the first.
+
+    Also gives the tool's top speed (m/s) on the way.
+    """
+    joints, levers = knots.shape[2], scene[4][2]
+    counts = np.ones(len(times) - 1, np.int64)
+    for k in range(len(counts)):
+        fastest = 0.0
+        for joint in range(joints):
+            fastest += max(abs(knots[k, 1, joint]), abs(knots[k + 1, 1, joint])) * levers[joint]
+        counts[k] += int(1.1 * fastest * (times[k + 1] - times[k]) / spacing)
+    poses, frames = np.empty((counts.sum(), joints)), np.empty((joints + 2, 3, 4))
+    velocity, n, top = np.empty(joints), 0, 0.0
+    for k in range(len(counts)):
+        span = max(times[k + 1] - times[k], 1e-6)
+        for part in range(1, counts[k] + 1):
+            s = part / counts[k]
+            for joint in range(joints):
+                change = knots[k + 1, 0, joint] - knots[k, 0, joint]
+                first, last = knots[k, 1, joint] * span, knots[k + 1, 1, joint] * span
+                bend, twist = 3 * change - 2 * first - last, first + last - 2 * change
+                poses[n, joint] = knots[k, 0, joint] + s * (first + s * (bend + s * twist))
+                velocity[joint] = (first + s * (2 * bend + 3 * s * twist)) / span
+            if part % 2 == counts[k] % 2:
+                place_joints(scene[0], poses[n], frames)
+                top = max(top, _tool_speed(frames, velocity))
+            n += 1
+    return poses, top
+
+
+@njit(cache=True)
+def _tool_speed(frames: np.ndarray, velocity: np.ndarray) -> float:
+    x = y = z = 0.0
+    for joint, speed in enumerate(velocity):
+        a, b, c = tool_motion(frames, joint)
+        x, y, z = x + speed * a, y + speed * b, z + speed * c
+    return np.sqrt(x * x + y * y + z * z)
+
+
+@njit(cache=True)
+def _gap(a: np.ndarray, a_size: np.ndarray, b: np.ndarray, b_size: np.ndarray) -> float:
+    """No more than the distance (m) between two placed shapes."""
+    apart = (b[0, 3] - a[0, 3], b[1, 3] - a[1, 3], b[2, 3] - a[2, 3])
+    best = np.sqrt(_dot(apart, apart)) - a_size[BOUND] - b_size[BOUND]
+    if best > FAR_APART:
+        return best
+    on_a = on_b = (a[0, 3], a[1, 3], a[2, 3])
+    for turn in range(PROJECTIONS + 1):
+        if turn % 2:
+            on_a = _nearest(a, a_size, on_b)
+        else:
+            on_b = _nearest(b, b_size, on_a)
+        x, y, z = on_b[0] - on_a[0], on_b[1] - on_a[1], on_b[2] - on_a[2]
+        if turn == PROJECTIONS:  # rods that cross at a slant are slow to converge
+            x = a[1, 2] * b[2, 2] - a[2, 2] * b[1, 2]
+            y = a[2, 2] * b[0, 2] - a[0, 2] * b[2, 2]
+            z = a[0, 2] * b[1, 2] - a[1, 2] * b[0, 2]
+        length = np.sqrt(x * x + y * y + z * z)
+        if length > 1e-9:
+            across = (x / length, y / length, z / length)
+            room = abs(_dot(apart, across)) - _extent(a, a_size, across)
+            best = max(best, room - _extent(b, b_size, across))
+            if best > max(0.4 * length, 2 * MARGIN):
+                break
+    return best
+
+
+@njit(cache=True, inline="always")
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@njit(cache=True, inline="always")
+def _in_frame(pose: np.ndarray, v: Vector) -> Vector:
+    return (
+        pose[0, 0] * v[0] + pose[1, 0] * v[1] + pose[2, 0] * v[2],
+        pose[0, 1] * v[0] + pose[1, 1] * v[1] + pose[2, 1] * v[2],
+        pose[0, 2] * v[0] + pose[1, 2] * v[1] + pose[2, 2] * v[2],
+    )
+
+
+@njit(cache=True)
+def _extent(pose: np.ndarray, size: np.ndarray, direction: Vector) -> float:
+    """How far the shape reaches from its centre along a unit direction."""
+    x, y, z = _in_frame(pose, direction)
+    box = abs(x) * size[HALF_X] + abs(y) * size[HALF_Y] + abs(z) * size[HALF_Z]
+    return box + np.sqrt(x * x + y * y) * size[DISC] + size[BALL]
+
+
+@njit(cache=True)
+def _nearest(pose: np.ndarray, size: np.ndarray, point: Vector) -> Vector:
+    """The shape's nearest point; for a ball, its centre."""
+    x, y, z = _in_frame(pose, (point[0] - pose[0, 3], point[1] - pose[1, 3], point[2] - pose[2, 3]))
+    if size[DISC]:
+        share = min(size[DISC] / (np.sqrt(x * x + y * y) + 1e-12), 1.0)
+        x, y = x * share, y * share
+    else:
+        x, y = min(max(x, -size[HALF_X]), size[HALF_X]), min(max(y, -size[HALF_Y]), size[HALF_Y])
+    z = min(max(z, -size[HALF_Z]), size[HALF_Z])
+    return (
+        pose[0, 3] + pose[0, 0] * x + pose[0, 1] * y + pose[0, 2] * z,
+        pose[1, 3] + pose[1, 0] * x + pose[1, 1] * y + pose[1, 2] * z,
+        pose[2, 3] + pose[2, 0] * x + pose[2, 1] * y + pose[2, 2] * z,
+    )

@@ -1,0 +1,71 @@
+"""A task's own account of the motion that it has ordered.
+
+The joints that it feels are a lag behind its orders, so a new order starts from here instead.
+"""
+
+import numpy as np
+
+from ball_tracking.arm.kinematics import Kinematics
+from ball_tracking.arm.profiles import Profile, Profiler, State, standing
+from ball_tracking.arm.target import ArmTarget, JointGoal
+
+REACTION = 0.006  # s from a target's stamp to its first setpoint
+ASTRAY = 0.08  # rad: the arm was refused, or has other orders
+
+Legs = list[tuple[float, Profile]]  # each with the time at which the arm starts it
+
+
+class Shadow:
+    """Times are when the arm itself moves, not when it is told to."""
+
+    def __init__(self, arm: Kinematics, home: np.ndarray) -> None:
+        self._arm, self._profiler = arm, Profiler(arm)
+        self.delay = arm.cell.robot.lag + REACTION
+        self._rest, self._legs = standing(home), Legs()
+
+    def state(self, t: float) -> State:
+        for start, profile in reversed(self._legs):
+            if start <= t:
+                return profile.state(min(t - start, profile.end))
+        return self._rest
+
+    def correct(self, t: float, joints: np.ndarray, velocity: np.ndarray) -> bool:
+        """Start again from what was felt at `t` if the arm is elsewhere, and say if it was."""
+        if np.abs(joints - self.state(t)[0]).max() < ASTRAY:
+            return False
+        self._rest, top = standing(joints), self._arm.max_velocity
+        brake = self._profiler.steer(
+            (self._rest[0], velocity.clip(-top, top).tolist(), self._rest[2])
+        )
+        self._legs = [(t, brake)] if brake else []
+        return True
+
+    def arrival(self, now: float, goal: JointGoal, wanted: float = 0.0) -> float:
+        """When the last waypoint would be reached, if it were ordered now for the time `wanted`."""
+        legs = self._rehearse(now, goal, wanted)
+        return legs[-1][0] + legs[-1][1].duration if legs else np.inf
+
+    def order(self, now: float, goal: JointGoal, arrival: float = 0.0) -> ArmTarget:
+        if legs := self._rehearse(now, goal, arrival):
+            start, last = legs[-1]
+            if brake := self._profiler.steer(last.state(last.end)):
+                legs.append((start + last.end, brake))
+            begun = [leg for leg in self._legs if leg[0] < legs[0][0]]
+            self._legs = begun[-12:] + legs
+        return self._arm.joint_target(now, goal, goal.waypoints[-1], arrival)
+
+    def _rehearse(self, now: float, goal: JointGoal, arrival: float) -> Legs:
+        t, legs = now + self.delay, Legs()
+        state = self.state(t)
+        for number, waypoint in enumerate(goal.waypoints, start=1):
+            if number < len(goal.waypoints):
+                profile = self._profiler.move(state, waypoint)
+            else:
+                profile = self._profiler.move(
+                    state, waypoint, goal.velocity, arrival - t, goal.coast
+                )
+            if profile is None:
+                return []
+            legs.append((t, profile))
+            t, state = t + profile.duration, standing(waypoint)
+        return legs

@@ -1,0 +1,75 @@
+"""The sections of the cell file that describe the arm, its tool and what is in their way."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ball_tracking.cell.document import Section
+from ball_tracking.cell.units import Angles, Length, Point
+
+FACINGS = {"-x": (-1.0, 0.0, 0.0), "+x": (1.0, 0.0, 0.0), "up": (0, 0, 1.0), "down": (0, 0, -1.0)}
+
+
+class Workspace(Section):
+    low: Point
+    high: Point
+
+    @model_validator(mode="after")
+    def _has_volume(self) -> Self:
+        if not np.all(np.less(self.low, self.high)):
+            raise ValueError("low must be below high on every axis")
+        return self
+
+
+class Robot(Section):
+    model: Literal["ur5", "ur5e", "iiwa"] = "ur5"
+    urdf: Path | None = None
+    base_position: Point | None = None
+    base_rpy: Angles = (0.0, 0.0, 0.0)
+    home: Point | None = None
+    workspace: Workspace | None = None
+    clearance: float = Field(default=0.005, ge=0.005, le=0.2)
+    speed_fraction: float = Field(default=0.25, ge=0.01, le=1.0)
+    max_joint_acceleration: float = Field(default=15.0, ge=0.1, le=40.0)
+    max_tool_speed: float = Field(default=2.0, ge=0.05, le=5.0)
+    lag: float = Field(default=0.035, ge=0.0, le=0.3)
+
+    @property
+    def period(self) -> float:
+        """Seconds between setpoints."""
+        return 0.008 if self.model == "ur5" else 0.002
+
+    @property
+    def joints(self) -> int:
+        return 7 if self.model == "iiwa" else 6
+
+
+class Tool(Section):
+    """A paddle and a bat are discs; a box is open at its face."""
+
+    kind: Literal["paddle", "box", "bat"] = "paddle"
+    facing: Literal["-x", "+x", "up", "down"] | None = None
+    offset: Point = (0.0, 0.0, 0.15)
+    radius: Length = 0.057
+
+    @property
+    def faces(self) -> str:
+        return self.facing or {"paddle": "-x", "box": "down", "bat": "+x"}[self.kind]
+
+
+class Obstacle(Section):
+    """A box with `size`, a sphere with `radius`, or a cylinder along z with `height` too."""
+
+    position: Point
+    rpy: Angles = (0.0, 0.0, 0.0)
+    size: tuple[Length, Length, Length] | None = None
+    radius: Length | None = None
+    height: Length | None = None
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if bool(self.size) == bool(self.radius) or (self.size and self.height):
+            raise ValueError("give size for a box, radius for a sphere, or radius and height")
+        return self

@@ -1,0 +1,57 @@
+"""From which starting offsets a juggler recovers, and which the arm could reach at all."""
+
+import numpy as np
+
+from ball_tracking.arm.chain import reach
+from ball_tracking.arm.timing import move_range
+from ball_tracking.cell.schema import Cell
+from ball_tracking.experiments.juggling import JugglingStage
+from ball_tracking.experiments.play import START, Play
+from ball_tracking.experiments.runner import shared_stage
+from ball_tracking.physics.bounce import UP
+from ball_tracking.physics.flight import GRAVITY
+from ball_tracking.sim.arm import LAG
+from ball_tracking.sim.juggling import DROP
+
+FURTHEST = 0.5  # m
+DURATION = 5.0  # s
+NEAR_THE_AXIS = 0.2  # m
+RIM = np.array([(np.cos(a), np.sin(a), 0.0) for a in np.arange(16) * np.pi / 8])
+
+
+def offsets(spacing: float) -> np.ndarray:
+    """A grid (n, 2) over the paper's disc of starting offsets."""
+    side = np.arange(-(FURTHEST + 1e-9) // spacing + 1, (FURTHEST + 1e-9) // spacing + 1) * spacing
+    grid = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    return grid[np.hypot(*grid.T) <= FURTHEST + 1e-9]
+
+
+def recovers(cell: Cell, method: str, offset: np.ndarray, seed: tuple[int, ...]) -> bool:
+    """Still bouncing at the end, and back near the axis."""
+    stage = _stage(cell)
+    episode = stage.episode_from(offset, START, np.random.default_rng(seed))
+    if Play(stage, stage.watcher(method), episode).finish().failure:
+        return False
+    last = np.mean([hop.position[:2] for hop in episode.hops[-3:]], axis=0)
+    return bool(np.hypot(*(last - episode.goal.axis)) < NEAR_THE_AXIS)
+
+
+def in_reach(cell: Cell, offset: np.ndarray) -> bool:
+    """Whether an arm told at the release could have a level paddle's rim under the ball in time."""
+    stage = _stage(cell)
+    arm, home, spot = stage.arm, stage.planner.home, np.array(cell.juggling.axis or cell.home[:2])
+    for depth in np.arange(0, cell.home[2] - cell.workspace.low[2], 0.05):
+        span = move_range(arm, 0 * home, np.array(np.sqrt(2 * (DROP + depth) / GRAVITY) - LAG))
+        bounds = np.clip(home + span, arm.lower, arm.upper)
+        ball = np.append(spot + offset, cell.home[2] - depth)
+        for centre in (ball, *(ball + cell.tool.radius * RIM)):
+            q, miss = reach(arm.chain, home, np.append(centre, UP), bounds, np.ones(len(home)))
+            if miss < 0.005 and not arm.violation(q):
+                return True
+    return False
+
+
+def _stage(cell: Cell) -> JugglingStage:
+    stage = shared_stage("juggling", cell, (("duration", DURATION),))
+    assert isinstance(stage, JugglingStage)
+    return stage

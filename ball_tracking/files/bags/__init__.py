@@ -1,0 +1,14 @@
+"""Reads and writes rosbag2, in MCAP and sqlite3, with no ROS installed."""
+
+from pathlib import Path
+
+STORAGE_ENDINGS = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
+
+
+def is_bag(path: Path) -> bool:
+    """By its name alone, so that sound files need not wait for the bag libraries."""
+    return (
+        path.is_dir()
+        or path.name == "metadata.yaml"
+        or path.name.lower().endswith((*STORAGE_ENDINGS, ".bag"))
+    )

@@ -1,0 +1,50 @@
+"""Message definitions, for embedding in a bag and for decoding without ROS."""
+
+from functools import cache
+from typing import Any
+
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
+
+from ball_tracking.cell.resources import resource
+
+AUDIO_BLOCK, BLOBS = "ball_tracking_msgs/msg/AudioBlock", "ball_tracking_msgs/msg/Blobs"
+AUDIO_DATA, AUDIO_INFO = "audio_common_msgs/msg/AudioData", "audio_common_msgs/msg/AudioInfo"
+AUDIO_TYPES = (AUDIO_BLOCK, AUDIO_DATA, f"{AUDIO_DATA}Stamped")
+POSITION_TYPES = ("geometry_msgs/msg/PointStamped", "geometry_msgs/msg/PoseStamped")
+# Bags from before ROS 2 Iron embed no definitions.
+AUDIO_COMMON = {
+    AUDIO_DATA: "uint8[] data",
+    f"{AUDIO_DATA}Stamped": "std_msgs/Header header\naudio_common_msgs/AudioData audio",
+    AUDIO_INFO: (
+        "uint8 channels\nuint32 sample_rate\nstring sample_format\n"
+        "uint32 bitrate\nstring coding_format"
+    ),
+}
+
+
+@cache
+def known_types() -> Typestore:
+    """Jazzy's, ours, and audio_common's."""
+    store, texts = get_typestore(Stores.ROS2_JAZZY), dict(AUDIO_COMMON)
+    for path in resource("ball_tracking_msgs/msg/Bounce.msg").parent.glob("*.msg"):
+        texts[f"ball_tracking_msgs/msg/{path.stem}"] = path.read_text()
+    found: dict[str, Any] = {}
+    for name, text in texts.items():
+        found |= get_types_from_msg(text, name)
+    store.register(found)
+    return store
+
+
+@cache
+def types_for(name: str, definition: str) -> Typestore:
+    """A bag's own definition comes first, so that a bag outlives any change to a message."""
+    if not definition.strip():
+        return known_types()
+    store = get_typestore(Stores.EMPTY)
+    store.register(get_types_from_msg(definition, name))
+    return store
+
+
+def seconds(stamp: Any) -> float:
+    return stamp.sec + stamp.nanosec * 1e-9

@@ -1,0 +1,95 @@
+"""What a camera or a mocap publishes: the ball's position, or the blobs in an image."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PointStamped, PoseStamped
+from rclpy.exceptions import NameValidationException
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from ball_tracking.cell.errors import BallTrackingError
+from ball_tracking.cell.schema import TABLE_FRAME, Camera
+from ball_tracking.nodes import messages
+from ball_tracking.nodes.base import CellNode
+from ball_tracking.tasks.watcher import Watcher
+from ball_tracking_msgs.msg import Blobs
+
+# Best effort can hear a publisher of either kind.
+QOS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
+MOST_LATE, MOST_EARLY = 0.25, 0.05  # s
+
+
+class CameraTopic:
+    """Calls `found` with the message class, once a publisher shows which it is."""
+
+    def __init__(self, node: CellNode, found: Callable[[Any], None]) -> None:
+        name = node.parameter("camera", "blobs" if node.task == "batting" else "ball_position")
+        try:
+            self.name = node.resolve_topic_name(name)
+        except (NameValidationException, RuntimeError):
+            raise BallTrackingError(f"'{name}' is not a topic's name") from None
+        kinds = (Blobs,) if node.task == "batting" else (PointStamped, PoseStamped)
+        self._kinds = {messages.type_name(kind): kind for kind in kinds}
+        self._node, self._found = node, found
+        self.wrong_type: str | None = None
+        self._search = node.every(0.1, self._look)
+
+    def _look(self) -> None:
+        for publisher in self._node.get_publishers_info_by_topic(self.name):
+            if kind := self._kinds.get(publisher.topic_type):
+                self.wrong_type = None
+                self._search.cancel()
+                self._found(kind)
+                return
+            self.wrong_type = (
+                f"{self.name} is a {publisher.topic_type}; publish a {next(iter(self._kinds))}"
+            )
+
+
+def in_table(camera: Camera, message: Any) -> np.ndarray | None:
+    """A position message's point in the table frame; None if its frame is unknown."""
+    position, frame = messages.position(message), message.header.frame_id
+    if frame == camera.frame:
+        return camera.to_table(position)
+    return position if frame == TABLE_FRAME else None
+
+
+class CameraInput:
+    """Passes what is timely to the node's `watcher`, and then calls `act`."""
+
+    def __init__(
+        self, node: CellNode, watcher: Callable[[], Watcher], act: Callable[[], None]
+    ) -> None:
+        self._node, self._watcher, self._act = node, watcher, act
+        self._subscription: Any = None
+        self._trouble: str | None = None
+        self._topic = CameraTopic(node, self._subscribe)
+
+    @property
+    def connected(self) -> bool:
+        return bool(self._subscription and self._subscription.get_publisher_count())
+
+    @property
+    def problem(self) -> str | None:
+        absent = None if self.connected else f"nothing publishes {self._topic.name}"
+        return self._topic.wrong_type or self._trouble or absent
+
+    def _subscribe(self, kind: Any) -> None:
+        self._subscription = self._node.create_subscription(kind, self._topic.name, self._take, QOS)
+
+    def _take(self, message: Any) -> None:
+        now, camera = self._node.now(), self._node.cell.camera
+        t = (messages.seconds(message.header.stamp) or now) - camera.delay
+        self._trouble = None
+        if not -(MOST_LATE if self._node.on_sim_time else MOST_EARLY) < now - t < MOST_LATE:
+            self._trouble = "the camera's stamps are far from now; are the clocks in step?"
+        elif isinstance(message, Blobs):
+            self._watcher().look(messages.image(message, t))
+        elif (position := in_table(camera, message)) is not None:
+            self._watcher().see(t, position)
+        else:
+            frame = message.header.frame_id
+            self._trouble = f"positions are in the frame '{frame}'; give its pose as camera.frame"
+        if not self._trouble:
+            self._act()

@@ -1,0 +1,40 @@
+"""Shows the cell: markers, tf and a robot description for rviz, and the same shapes in a browser.
+
+It lies idle until something listens, so it is always there for an rviz that is opened later.
+"""
+
+from typing import TYPE_CHECKING
+
+from ball_tracking.nodes import topics
+from ball_tracking.nodes.base import CellNode
+
+if TYPE_CHECKING:
+    from ball_tracking.nodes.painter import Painter
+
+PERIOD, IDLE_PERIOD = 0.04, 0.5  # s
+
+
+class Display(CellNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._outputs = {topic: self.publisher(topic) for topic in topics.SHOWN}
+        self._painter: Painter | None = None
+        self._view = self.parameter("view", False)
+        self._idle = self.every(IDLE_PERIOD, self._wake)
+        self._wake()
+
+    def rewind(self) -> None:
+        if self._painter:
+            self._painter.clear()
+
+    def close(self) -> None:
+        if self._painter:
+            self._painter.close()
+
+    def _wake(self) -> None:
+        if self._view or any(each.get_subscription_count() for each in self._outputs.values()):
+            from ball_tracking.nodes.painter import Painter
+
+            self._idle.cancel()
+            self._painter = Painter(self, self._outputs, self._view)
+            self.every(PERIOD, self._painter.paint)

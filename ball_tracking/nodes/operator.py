@@ -1,0 +1,65 @@
+"""Calls a service or steers the juggler, where there is no `ros2` command."""
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import rclpy
+from rclpy.duration import Duration
+from rclpy.exceptions import NameValidationException
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
+
+from ball_tracking.cell.errors import BallTrackingError, DeviceError
+
+FIND_TIMEOUT = 5.0  # s
+ANSWER_TIMEOUT = 25.0  # s
+DISCOVERY = 0.5  # s for the other listeners to be found, once one has been
+
+
+def call(service: str) -> tuple[bool, str]:
+    """Whether the node agreed, and what it said."""
+    with _node() as node:
+        try:
+            client = node.create_client(Trigger, service)
+        except NameValidationException:
+            raise BallTrackingError(f"'{service}' is not a service's name; try enable") from None
+        if not client.wait_for_service(FIND_TIMEOUT):
+            raise DeviceError(f"no node offers '{service}'; is the graph on this ROS_DOMAIN_ID?")
+        reply = client.call_async(Trigger.Request())
+        rclpy.spin_until_future_complete(node, reply, timeout_sec=ANSWER_TIMEOUT)
+        if not reply.done():
+            raise DeviceError(f"'{service}' did not answer; see the graph's output")
+        return reply.result().success, reply.result().message
+
+
+def steer(goal: Sequence[float]) -> None:
+    from ball_tracking.nodes.messages import position_message
+    from ball_tracking.nodes.topics import JUGGLING_GOAL as TOPIC
+
+    with _node() as node:
+        publisher, deadline = (
+            node.create_publisher(TOPIC.type, TOPIC.name, TOPIC.qos),
+            time.monotonic() + FIND_TIMEOUT,
+        )
+        while not publisher.get_subscription_count():
+            if time.monotonic() > deadline:
+                raise DeviceError("no juggler listens; is the graph on this ROS_DOMAIN_ID?")
+            time.sleep(0.02)
+        time.sleep(DISCOVERY)
+        publisher.publish(position_message(time.time(), np.array(goal)))
+        publisher.wait_for_all_acked(Duration(seconds=FIND_TIMEOUT))
+
+
+@contextmanager
+def _node() -> Iterator[Any]:
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    node = rclpy.create_node(f"operator_{os.getpid()}")
+    try:
+        yield node
+    finally:
+        node.destroy_node()
+        rclpy.try_shutdown()

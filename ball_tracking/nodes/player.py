@@ -1,0 +1,118 @@
+"""Feeds what a bag's microphones and camera took in to the graph, and keeps the clock."""
+
+import heapq
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rclpy.serialization import deserialize_message
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import UInt32
+
+from ball_tracking.cell.errors import BallTrackingError
+from ball_tracking.files.bags.audio import bag_blocks
+from ball_tracking.files.bags.reader import Bag
+from ball_tracking.files.bags.types import AUDIO_TYPES, BLOBS, POSITION_TYPES, seconds
+from ball_tracking.files.recordings import blaming
+from ball_tracking.hearing.listener import microphone_block
+from ball_tracking.nodes import messages, topics
+from ball_tracking.nodes.base import CellNode
+from ball_tracking.nodes.peers import Peers
+from ball_tracking_msgs.msg import Blobs
+
+PERIOD = 0.01  # s of real time
+LEAD_IN = 0.4  # s of real time with nothing played, after the clock has jumped to the start
+RUN_OUT = 1.0  # s of the bag's time after its end, before a loop starts again
+WARM_UP = 600.0  # s before the bag's start, where the clock runs while the graph comes up
+MOST_UNHEARD = 800  # blocks by which the localizer may fall behind, which its queue can hold
+MOST_LATE = 0.2  # s from a stamp to its recording, beyond which they are on different clocks
+
+Event = tuple[float, topics.Topic, Any]
+
+
+class Player(CellNode):
+    _time: float  # s, on the bag's clock
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._bag, self._wanted = Bag(Path(self.parameter("bag", ""))), self.parameter("topic", "")
+        self._rate, self._loop = self.parameter("rate", 1.0), self.parameter("loop", False)
+        self._hears, self._peers = "localizer" in self.peer_names, Peers(self)
+        used = (topics.CLOCK, topics.BOUNCE_TOTAL, topics.AUDIO, topics.BALL_POSITION, topics.BLOBS)
+        self._out = {topic: self.publisher(topic) for topic in (*used, topics.JUGGLING_GOAL)}
+        self._rewind()
+        self._start, self._time = self._time, max(self._time - WARM_UP, 0.0)
+        self._playing, self._blocks, self._ticked = False, 0, time.monotonic()
+        self.every(PERIOD, self._tick)
+
+    def _rewind(self) -> None:
+        self._events = heapq.merge(self._sound(), self._sight(), self._goals(), key=lambda e: e[0])
+        self._next = next(self._events, None)
+        assert self._next  # each source refuses a bag that has nothing for it
+        self._time = self._last = self._next[0] - LEAD_IN * self._rate
+
+    def _tick(self) -> None:
+        if self._peers.real_arm:
+            raise BallTrackingError(
+                "a real arm's graph is on this ROS_DOMAIN_ID; replay on another"
+            )
+        elapsed, self._ticked = min(time.monotonic() - self._ticked, 0.05), time.monotonic()
+        if not self._playing:
+            self._playing = self._peers.ready
+            self._time = self._start if self._playing else min(self._time + elapsed, self._start)
+        elif self._blocks - int(self._peers.figure("localizer", "blocks") or 0) < MOST_UNHEARD:
+            self._time += elapsed * (self._rate if self._next or self._loop else 1.0)
+        if self._loop and not self._next and self._time > self._last + RUN_OUT * max(self._rate, 1):
+            self._rewind()
+        self._out[topics.CLOCK].publish(Clock(clock=messages.stamp(self._time)))
+        while self._playing and self._next and self._next[0] <= self._time:
+            self._last, topic, message = self._next
+            self._out[topic].publish(message)
+            self._blocks += topic is topics.AUDIO
+            self._next = next(self._events, None)
+            if not (self._next or self._loop or self._hears):
+                self._out[topics.BOUNCE_TOTAL].publish(UInt32(data=0))
+
+    def _choose(self, types: tuple[str, ...]) -> str | None:
+        """The topic that the user named, if it is of these types."""
+        named = "/" + self._wanted.lstrip("/")
+        return named if named in self._bag.topics_of(types) else None
+
+    def _sound(self) -> Iterator[Event]:
+        for block in (
+            bag_blocks(self._bag, self._choose(AUDIO_TYPES), self.cell) if self._hears else ()
+        ):
+            with blaming(self._bag.path):
+                microphone_block(self.cell, block)
+            block = replace(block, last=block.last and not self._loop)
+            yield block.end_time, topics.AUDIO, messages.audio_message(block)
+
+    def _sight(self) -> Iterator[Event]:
+        types = (BLOBS,) if self.task == "batting" else POSITION_TYPES
+        if self.task == "tracking" or (self._hears and not self._bag.topics_of(types)):
+            return
+        channel = self._bag.pick(
+            "blobs" if self.task == "batting" else "positions", types, self._choose(types)
+        )
+        for message in self._bag.messages([channel.topic]):
+            seen = self._bag.decode(message)
+            t = seconds(seen.header.stamp) or message.time
+            due = message.time if 0 <= message.time - t < MOST_LATE else t
+            if self.task == "batting":
+                topic, played = topics.BLOBS, deserialize_message(message.data, Blobs)
+            else:
+                topic, played = (
+                    topics.BALL_POSITION,
+                    messages.position_message(t, messages.position(seen)),
+                )
+            played.header = messages.header(t, seen.header.frame_id)
+            yield due, topic, played
+
+    def _goals(self) -> Iterator[Event]:
+        for topic in {
+            c.topic for c in self._bag.counts if c.topic.endswith(topics.JUGGLING_GOAL.name)
+        }:
+            for t, goal in self._bag.decoded(topic):
+                yield t, topics.JUGGLING_GOAL, messages.position_message(t, messages.position(goal))

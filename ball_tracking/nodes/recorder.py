@@ -1,0 +1,79 @@
+"""Writes every topic of the graph to a bag."""
+
+import json
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rclpy.serialization import serialize_message
+from std_msgs.msg import String
+
+from ball_tracking.cell.document import MAX_BYTES
+from ball_tracking.cell.errors import FileError
+from ball_tracking.cell.text import read_text
+from ball_tracking.files.bags import run_info
+from ball_tracking.files.bags.writer import BagWriter, Recorded
+from ball_tracking.files.cells import cell_text
+from ball_tracking.nodes import camera, messages, topics
+from ball_tracking.nodes.base import CellNode
+from ball_tracking.nodes.tap import Tap
+
+PERIOD = 0.2  # s: all that a crash can lose, while the disk keeps up
+INDEX_EVERY = 5  # periods
+DEPTH = 4000  # messages of each topic that may wait
+DISCOVERY = 1.0  # s given to publishers to find this node, before the sources may start
+
+
+class Recorder(CellNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        folder, storage = self.parameter("record", ""), self.parameter("storage", "mcap")
+        self._bag = BagWriter(Path(folder), storage)
+        self._taps: dict[Recorded, Tap] = {}
+        self._periods = self._count = 0
+        text = read_text(Path(self.cell_path), MAX_BYTES) if self.cell_path else ""
+        arguments = json.loads(self.parameter("arguments", "{}"))
+        self._info = run_info.RunInfo(
+            self.task, arguments, cell_text(self.cell, every_key=True), text
+        )
+        self._described = False
+        self._camera = camera.CameraTopic(self, self._tap_camera)
+        for topic in topics.ALL:
+            if (full := self.resolve_topic_name(topic.name)) not in (self._camera.name, "/clock"):
+                recorded = Recorded(
+                    full, messages.type_name(topic.type), topic.depth, topic.latched
+                )
+                self._add(recorded, topic.type, replace(topic, depth=DEPTH).qos)
+        self.every(PERIOD, self._write)
+
+    def ready(self) -> bool:
+        return self._periods * PERIOD >= DISCOVERY
+
+    def figures(self) -> dict[str, object]:
+        return {"messages": self._count}
+
+    def close(self) -> None:
+        with suppress(FileError):  # it has been said already
+            self._write()
+            self._bag.close()
+
+    def _add(self, recorded: Recorded, kind: Any, qos: Any) -> None:
+        self._taps[recorded] = Tap(self, kind, recorded.topic, qos, raw=True)
+
+    def _tap_camera(self, kind: Any) -> None:
+        self._add(Recorded(self._camera.name, messages.type_name(kind), 100), kind, camera.QOS)
+
+    def _write(self) -> None:
+        found = [(t, topic, data) for topic, tap in self._taps.items() for t, data in tap.timed()]
+        found.sort(key=lambda entry: entry[0])
+        if not self._described:
+            self._described, about = True, Recorded(run_info.TOPIC, run_info.TYPE, 1, latched=True)
+            first = found[0][0] if found else time.time_ns()
+            found.insert(
+                0, (first - 1, about, serialize_message(String(data=self._info.to_json())))
+            )
+        self._bag.write(found)
+        self._bag.flush(index=self._periods % INDEX_EVERY == 0)
+        self._periods, self._count = self._periods + 1, self._count + len(found)

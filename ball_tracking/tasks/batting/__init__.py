@@ -1,0 +1,1 @@
+"""Bat a ball into a goal, past moving goalies."""

@@ -1,0 +1,1 @@
+"""Meet a thrown ball among obstacles."""

@@ -1,0 +1,1 @@
+"""What people look at: figures, report pages, and the live scene."""

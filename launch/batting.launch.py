@@ -1,0 +1,8 @@
+"""Bat balls past goalies. `ros2 launch --show-args` lists the arguments."""
+
+from ball_tracking.nodes.ros_launch import launch_description
+from launch import LaunchDescription
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description("batting")

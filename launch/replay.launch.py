@@ -1,0 +1,8 @@
+"""Feed a bag to the graph. `ros2 launch --show-args` lists the arguments."""
+
+from ball_tracking.nodes.ros_launch import launch_description
+from launch import LaunchDescription
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description("replay")
