@@ -8,7 +8,7 @@ microphones:  # four reject stray sounds far better than three
   - {channel: 1, position: [0.20, -0.34, 0.076]}
   - {channel: 2, position: [0.20, 0.34, 0.076]}
   - {channel: 3, position: [-0.30, 0.30, 0.076]}
-audio: {sample_rate: 48000, block_size: 256}
+audio: {sample_rate: 48000, block_size: 128}
 ball: {preset: ping_pong}
 robot:
   model: ur5                       # or ur5e

@@ -130,7 +130,7 @@ def test_delays_in_a_measured_room(data, rng):
     heard += rng.normal(0, 0.02, heard.shape)
     clip = Clipper(0.02).push(AudioBlock(heard, rate, 0, 0.0))[0]
     window, start = Window(rate, 0.011, 0.0015, padding=1.5), clip.onset - 72
-    spectra = whiten(window.cut(clip, np.full(12, start)), window.background(clip, start))
+    spectra = whiten(window.cut(clip, np.full((1, 12), start)), window.background(clip, start))[0]
     correlations = np.abs(window.correlate(spectra, spectra[0]))
     size = correlations.shape[1]
     delays = ((correlations.argmax(axis=1) + size // 2) % size - size // 2) / window.lags_per_second

@@ -117,10 +117,12 @@ def bounce_forecast() -> Iterator[Row]:
             learner.add(bounce)
             if tracker.forecast and crosses:
                 miss = float(np.linalg.norm(tracker.forecast.mean - toss.position(crosses)[1:]))
+            tracker.tick(impact.t + 0.02)
         errors.append(miss)
         tracker.tick(toss.start + 4)
         tracker.ball = learner.posterior()
-    accuracy = f"{PARTICLES} samples an account; the last is a median {1e3 * np.nanmedian(errors):.0f} mm off"
+    off = 1e3 * np.nanmedian(errors)
+    accuracy = f"{PARTICLES} samples or more; a toss's last is a median {off:.0f} mm off"
     yield Row("bounce_forecast_ms", clock.times["forecast"], accuracy)
 
 

@@ -32,12 +32,8 @@ def among_obstacles() -> Iterator[Row]:
     pyroboplan takes no other checker than coal.
     """
     arm = Kinematics(load_cell(None, "interception"))
-    planner, rng, spacing, problems = (
-        Planner(arm),
-        np.random.default_rng(0),
-        2 * arm.cell.robot.clearance,
-        [],
-    )
+    planner, rng, spacing = Planner(arm), np.random.default_rng(0), 2 * arm.cell.robot.clearance
+    problems: list[np.ndarray] = []
     while len(problems) < PROBLEMS:
         ends = np.array([reachable_pose(arm, planner.home, rng) for _ in range(2)])
         if screen.first_doubt(arm.scene, ends) == 2 and not arm.allows_line(*ends):

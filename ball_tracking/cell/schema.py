@@ -68,7 +68,7 @@ class Microphone(Section):
 
 class Audio(Section):
     sample_rate: int = Field(default=44100, ge=8000, le=384_000)
-    block_size: int = Field(default=256, ge=16, le=8192)
+    block_size: int = Field(default=128, ge=16, le=8192)
 
 
 class BallSection(Section):

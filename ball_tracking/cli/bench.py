@@ -11,7 +11,7 @@ from ball_tracking.cell.errors import ChoiceError
 from ball_tracking.cli.extras import require
 from ball_tracking.cli.output import progress, tabulate
 
-# What the names of each one's rows start with, and where it is. The graph goes first, on cold cores.
+# What the names of each one's rows start with, and where it is.
 BENCHMARKS = {
     "sound_to_target_ms": "graph:sound_to_target",
     "locate_ms": "hearing:one_bounce",
@@ -32,7 +32,7 @@ def run(options: Namespace) -> None:
     places = [place.split(":") for place in dict.fromkeys(chosen)]
     for module, _ in places:
         require(PEERS.get(module, "numpy"), "bench")
-    records = []
+    records: list[dict[str, Any]] = []
     for module, name in progress(places, "timing"):
         measure = getattr(import_module(f"ball_tracking.benchmarks.{module}"), name)
         records += map(_record, measure(options.minutes) if name == "soak" else measure())

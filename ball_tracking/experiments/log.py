@@ -30,9 +30,9 @@ class RunLog:
         for message in bag.messages():
             topic, kind = message.channel.topic, message.channel.type
             if kind in (AUDIO_BLOCK, BLOBS, *POSITION_TYPES):
-                self._arrivals[kind] += [message.time] * (not NOT_SENSED.search(topic))
+                self._arrivals[kind] += [message.sent] * (not NOT_SENSED.search(topic))
             elif kind.startswith(PACKAGE):
-                self._found[topic.rpartition("/")[2]].append((message.time, bag.decode(message)))
+                self._found[topic.rpartition("/")[2]].append((message.sent, bag.decode(message)))
 
     def bounces(self, topic: str = "bounces") -> list[Bounce]:
         """Timed from the start of the audio."""

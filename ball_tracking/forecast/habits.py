@@ -24,12 +24,14 @@ class Habits:
         self._guess_std = np.concatenate([0.6 * court.half_table, TAKEOFF_STD])
         self._openings: deque[np.ndarray] = deque(maxlen=REMEMBERED)
         self._slides: deque[tuple[float, float]] = deque(maxlen=REMEMBERED)
+        self._summarize()
 
     def learn(self, impacts: np.ndarray) -> None:
         """From a toss's impacts (t, x, y), with NaN for those missed or misplaced."""
         velocities = takeoff_velocity(impacts[:-1], impacts[1:])
         if len(velocities) and velocities[0, 0] > 0.2:  # not a drop, nor a ball coming back
             self._openings.append(np.concatenate([impacts[0, 1:], velocities[0]]))
+            self._summarize()
         slopes = velocities[:, :2] / velocities[:, 2:]
         for before, after in pairwise(slopes):
             size = float(np.hypot(*before))
@@ -38,11 +40,15 @@ class Habits:
 
     def openings(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Draws of a first bounce's x and y, then its takeoff velocity."""
+        return self.usual[0] + rng.standard_normal((count, 5)) @ self._root
+
+    def _summarize(self) -> None:
+        """Sets `usual`: the mean and the covariance of an opening."""
         seen = np.array(self._openings).reshape(-1, 5)
         mean = (seen.sum(axis=0) + 0.5 * self._guess) / (len(seen) + 0.5)
         scatter = (seen - mean).T @ (seen - mean) + IMAGINED_TOSSES * np.diag(self._guess_std**2)
-        root = np.linalg.cholesky(scatter / (len(seen) + IMAGINED_TOSSES))
-        return mean + rng.standard_normal((count, 5)) @ root.T
+        self.usual = mean, scatter / (len(seen) + IMAGINED_TOSSES)
+        self._root = np.linalg.cholesky(self.usual[1]).T
 
     def slides(self, count: int, log10_kappa: float, rng: np.random.Generator) -> np.ndarray:
         """Draws of the horizontal speed kept over the vertical: 1 for the paper's ball."""

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numba import njit
 
 from ball_tracking.cell.schema import Cell
 
-EDGE_MARGIN = (
-    0.03  # m past the table's edge that is searched, so that a sound out there is known for one
-)
+EDGE_MARGIN = 0.03  # m past the edge that is searched, so that a sound out there is known for one
 
 
 @dataclass(frozen=True)
@@ -37,13 +36,11 @@ class MicrophoneArray:
 
     def gradients(self, point: np.ndarray) -> np.ndarray:
         """Of the travel times at one point, (microphones, 2), in s/m."""
-        return (point - self.positions[:, :2]) / (self.distances(point) * self.sound_speed)[:, None]
+        return paths_from(self.positions, self.sound_speed, point)[1]
 
     def covariance(self, point: np.ndarray, arrival_std: float) -> np.ndarray:
         """Of a position (m²) found from arrival times that are each off by `arrival_std` s."""
-        gradients = self.gradients(point)
-        gradients = gradients - gradients.mean(axis=0)
-        return np.linalg.inv(gradients.T @ gradients / arrival_std**2 + np.eye(2))
+        return arrival_covariance(self.positions, self.sound_speed, point, arrival_std)
 
     def on_table(self, point: np.ndarray, slack: float) -> bool:
         return bool(
@@ -59,3 +56,34 @@ class MicrophoneArray:
     def spread(self) -> float:
         """The most seconds by which a bounce's arrivals can differ."""
         return float(np.ptp(self.travel_times(self.grid(0.02)), axis=1).max())
+
+
+@njit(cache=True)
+def paths_from(
+    microphones: np.ndarray, speed: float, point: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The seconds that sound takes to each microphone, and their gradients."""
+    times, gradients = np.empty(len(microphones)), np.empty((len(microphones), 2))
+    for m in range(len(microphones)):
+        x, y = point[0] - microphones[m, 0], point[1] - microphones[m, 1]
+        distance = np.sqrt(x * x + y * y + microphones[m, 2] ** 2) + 1e-12
+        times[m] = distance / speed
+        gradients[m, 0], gradients[m, 1] = x / (distance * speed), y / (distance * speed)
+    return times, gradients
+
+
+@njit(cache=True)
+def arrival_covariance(
+    microphones: np.ndarray, speed: float, point: np.ndarray, std: float
+) -> np.ndarray:
+    gradients = paths_from(microphones, speed, point)[1]
+    gradients -= gradients.sum(axis=0) / len(gradients)
+    return inverse(gradients.T @ gradients / std**2 + np.eye(2))
+
+
+@njit(cache=True)
+def inverse(m: np.ndarray) -> np.ndarray:
+    """Of a 2 x 2 matrix."""
+    return np.array([[m[1, 1], -m[0, 1]], [-m[1, 0], m[0, 0]]]) / (
+        m[0, 0] * m[1, 1] - m[0, 1] * m[1, 0]
+    )

@@ -144,10 +144,13 @@ class _DelayMeter:
             shifts = np.rint(travel).astype(int)
             attack, _ = _attack(clip, clip.aligned(shifts))
             starts = round(attack - (0.0006 + search) * rate) + shifts
-            spectra, background = window.cut(clip, starts), window.background(clip, starts.min())
+            spectra, background = (
+                window.cut(clip, starts[None]),
+                window.background(clip, int(starts.min())),
+            )
             if search < FIRST_SEARCH:
-                self._equalizer.learn(window.omega, spectra, background)
-            spectra = whiten(spectra, background) * self._equalizer.correction(window.omega)
+                self._equalizer.learn(window.omega, spectra[0], background)
+            spectra = whiten(spectra, background)[0] * self._equalizer.correction(window.omega)
             spectra *= np.exp(1j * window.omega * (travel - shifts)[:, None] / rate)
             rows.append(window.correlate(spectra[self._first], spectra[self._second])[:, lags])
         return np.array(rows), lags / window.lags_per_second

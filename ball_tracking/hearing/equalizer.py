@@ -1,8 +1,11 @@
 """Learns how the microphones differ in treble, and undoes the delay that comes with it."""
 
 import numpy as np
+from numba import njit
 
-HARMONICS = np.array([1, 2])
+from ball_tracking.hearing.array import inverse
+
+HARMONICS = np.array([1.0, 2.0])
 REFERENCE_RATE = 46000.0  # Hz; the curves span 0 to half of this
 PRIOR_STD = np.array([0.15, 0.03])  # nepers
 BIN_STD = 0.35  # nepers of ripple in one bin's level, from echo
@@ -22,18 +25,35 @@ class Equalizer:
 
     def learn(self, omega: np.ndarray, spectra: np.ndarray, background: np.ndarray) -> None:
         """From one bounce's direct sound: `spectra` and the noise power are (channels, bins)."""
-        magnitudes = np.abs(spectra)
-        clear = (magnitudes**2 / background).min(axis=0) > MIN_SNR
-        if clear.sum() < 8:
-            return
-        levels = np.log(magnitudes[:, clear])
-        levels -= levels.mean(axis=0)
-        curves = np.cos(np.outer(HARMONICS, omega[clear]) / REFERENCE_RATE)
-        curves -= curves.mean(axis=1, keepdims=True)  # gain and distance say nothing of phase
-        self._precision += curves @ curves.T / BIN_STD**2
-        self._evidence += curves @ levels.T / BIN_STD**2
+        _learn(self._precision, self._evidence, omega, spectra, background)
 
     def correction(self, omega: np.ndarray) -> np.ndarray:
         """Unit factors (channels, bins) that bring the channels into phase."""
-        tilt = np.linalg.solve(self._precision, self._evidence)
-        return np.exp(1j * tilt.T @ np.sin(np.outer(HARMONICS, omega) / REFERENCE_RATE))
+        return _correction(self._precision, self._evidence, omega)
+
+
+@njit(cache=True)
+def _learn(
+    precision: np.ndarray,
+    evidence: np.ndarray,
+    omega: np.ndarray,
+    spectra: np.ndarray,
+    background: np.ndarray,
+) -> None:
+    power = spectra.real**2 + spectra.imag**2
+    clear = np.flatnonzero((power > MIN_SNR * background).sum(axis=0) == len(power))
+    if len(clear) < 8:
+        return
+    levels = np.log(power[:, clear].astype(np.float64)) / 2
+    levels -= levels.sum(axis=0) / len(levels)
+    curves = np.cos(np.outer(HARMONICS, omega[clear]) / REFERENCE_RATE)
+    for curve in curves:
+        curve -= curve.mean()  # gain and distance say nothing of phase
+    precision += curves @ curves.T / BIN_STD**2
+    evidence += curves @ levels.T / BIN_STD**2
+
+
+@njit(cache=True)
+def _correction(precision: np.ndarray, evidence: np.ndarray, omega: np.ndarray) -> np.ndarray:
+    tilt = inverse(precision) @ evidence
+    return np.exp(1j * (tilt.T @ np.sin(np.outer(HARMONICS, omega) / REFERENCE_RATE)))

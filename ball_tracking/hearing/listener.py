@@ -12,6 +12,7 @@ from ball_tracking.cell.schema import Cell
 from ball_tracking.hearing import delays
 from ball_tracking.hearing.array import MicrophoneArray
 from ball_tracking.hearing.clips import Clip, Clipper
+from ball_tracking.hearing.onsets import OnsetDetector
 from ball_tracking.hearing.signals import AudioBlock, Bounce, Fix, Refusal
 from ball_tracking.hearing.steered import SteeredLocator
 
@@ -44,7 +45,9 @@ def microphone_block(cell: Cell, block: AudioBlock) -> AudioBlock:
             f"{present} channel(s), counted from 0; correct the cell file or use another recording"
         )
     signs = np.array([-1 if microphone.inverted else 1 for microphone in cell.microphones])
-    return replace(block, samples=block.samples[:, cell.channels] * signs.astype(np.float32))
+    if cell.channels == list(range(present)) and signs.min() > 0:
+        return block
+    return replace(block, samples=block.samples.take(cell.channels, 1) * signs.astype(np.float32))
 
 
 class Listener:
@@ -102,3 +105,4 @@ class Listener:
         self._rate = rate
         self._locator = LOCATORS[self._method](MicrophoneArray.of(self._cell), rate)
         self._clipper = Clipper(self._locator.tail)
+        OnsetDetector(rate, 1).push(np.zeros((rate // 50, 1), np.float32))  # compiled now

@@ -1,9 +1,8 @@
 """Streaming detection of sudden sounds. The result does not depend on the block size."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numba import njit
 from scipy import fft
-from scipy.ndimage import maximum_filter1d
 
 BAND_EDGES = (300, 1600, 3500, 7000, 11000, 16000)  # Hz: a tennis ball thuds, ping-pong ticks
 HOP = 0.001  # s
@@ -27,9 +26,9 @@ class OnsetDetector:
         self._taper = np.hanning(self._frame).astype(np.float32)
         band = np.digitize(fft.rfftfreq(self._frame, 1 / rate), BAND_EDGES)
         present = [index for index in range(1, len(BAND_EDGES)) if (band == index).sum() > 1]
-        self._bands = (band[:, None] == present).astype(np.float32)
+        self._edges = np.searchsorted(band, np.add.outer(present, (0, 1)))  # in bins
         # Noise in a band of few bins swings further, so it takes more to stand out there.
-        self._over_floor = 6.0 + 14.0 / np.sqrt(self._bands.sum(axis=0))
+        self._over_floor = 6.0 + 14.0 / np.sqrt(np.ptp(self._edges, axis=1))
         self._unread = np.empty((0, channels), np.float32)
         self._levels = np.empty((0, channels, len(present)), np.float32)
         self._frames_done = 0
@@ -50,23 +49,60 @@ class OnsetDetector:
 
     def _band_levels(self, samples: np.ndarray) -> np.ndarray:
         """dB, shaped (frames, channels, bands)."""
-        self._unread = np.concatenate([self._unread, samples], dtype=np.float32)
+        self._unread = np.ascontiguousarray(np.concatenate([self._unread, samples]), np.float32)
         if len(self._unread) <= self._frame:
             return self._levels[:0]
-        steps = np.diff(self._unread, axis=0)  # or rumble would leak into every band
-        frames = sliding_window_view(steps, self._frame, axis=0)[:: self._hop]
+        frames = _frames(self._unread, self._taper, self._hop)
         self._unread = self._unread[len(frames) * self._hop :]
-        spectra = fft.rfft(frames * self._taper)
-        return 10 * np.log10((spectra.real**2 + spectra.imag**2) @ self._bands + 1e-20)
+        return _levels(fft.rfft(frames, overwrite_x=True), self._edges)
 
     def _leaps(self, levels: np.ndarray) -> np.ndarray:
-        count = len(levels)
-        if not count:
-            return np.empty(0, int)
         history = np.concatenate([self._levels, levels])
-        self._levels = history[count:]
-        total = np.cumsum(history, axis=0, dtype=float)
-        floor = (total[FLOOR_MEMORY:-RISE] - total[:count]) / FLOOR_MEMORY
-        peak = maximum_filter1d(history, ECHO_MEMORY, axis=0, origin=ECHO_MEMORY // 2)
-        bar = np.maximum(floor + self._over_floor, peak[FLOOR_MEMORY:-RISE] + OVER_RECENT_PEAK)
-        return np.flatnonzero((levels > bar).any(axis=(1, 2)))
+        self._levels = history[len(levels) :]
+        return _leaps(history, self._over_floor) if len(levels) else np.empty(0, int)
+
+
+@njit(cache=True)
+def _frames(samples: np.ndarray, taper: np.ndarray, hop: int) -> np.ndarray:
+    """Shaped (frames, channels, samples). Differenced, or rumble would leak into every band."""
+    count, channels = (len(samples) - 1 - len(taper)) // hop + 1, samples.shape[1]
+    frames, steps = (
+        np.empty((count, channels, len(taper)), np.float32),
+        np.empty(len(samples) - 1, np.float32),
+    )
+    for channel in range(channels):
+        for k in range(len(steps)):
+            steps[k] = samples[k + 1, channel] - samples[k, channel]
+        for frame in range(count):
+            source, target = steps[frame * hop :], frames[frame, channel]
+            for k in range(len(taper)):
+                target[k] = source[k] * taper[k]
+    return frames
+
+
+@njit(cache=True, fastmath=True)
+def _levels(spectra: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    levels = np.empty((len(spectra), spectra.shape[1], len(edges)), np.float32)
+    for frame, channel, band in np.ndindex(levels.shape):
+        power, row = np.float32(1e-20), spectra[frame, channel]
+        for k in range(edges[band, 0], edges[band, 1]):
+            power += row[k].real * row[k].real + row[k].imag * row[k].imag
+        levels[frame, channel, band] = np.log(power) * (10 / np.log(10))
+    return levels
+
+
+@njit(cache=True)
+def _leaps(history: np.ndarray, over_floor: np.ndarray) -> np.ndarray:
+    """Which of the frames after the remembered ones stand out."""
+    leaps = np.zeros(len(history) - FLOOR_MEMORY - RISE, np.bool_)
+    for channel, band in np.ndindex(history.shape[1:]):
+        levels = history[:, channel, band].astype(np.float64)
+        total = levels[:FLOOR_MEMORY].sum()
+        for n in range(len(leaps)):
+            last, level = n + FLOOR_MEMORY, levels[n + FLOOR_MEMORY + RISE]
+            total += levels[last] - levels[n]
+            if level > total / FLOOR_MEMORY + over_floor[band]:
+                leaps[n] |= (
+                    level > levels[last + 1 - ECHO_MEMORY : last + 1].max() + OVER_RECENT_PEAK
+                )
+    return np.flatnonzero(leaps)

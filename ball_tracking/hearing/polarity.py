@@ -27,12 +27,14 @@ class Polarity:
 
     def learn(self, pairs: np.ndarray, agreement: np.ndarray) -> bool:
         """From one sound, as it was righted. Says whether any sign has changed."""
-        if np.abs(agreement).mean() < TELLING:
+        if np.abs(agreement).sum() < TELLING * len(agreement):
             return False
         evidence, changed = self._evidence, False
         evidence[pairs[:, 0], pairs[:, 1]] += agreement
         evidence[pairs[:, 1], pairs[:, 0]] += agreement
         evidence.clip(-MOST, MOST, out=evidence)
+        if evidence.min() >= 0:
+            return False
         partners = np.maximum(np.bincount(pairs.ravel(), minlength=len(evidence)), 1)
         while (support := evidence.sum(axis=1) / partners).min() < -SURE:
             worst, changed = support.argmin(), True

@@ -1,10 +1,12 @@
 """Our localizer: search the table, then fit phases on the direct sound alone."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ball_tracking.hearing.array import MicrophoneArray
+from ball_tracking.hearing.array import MicrophoneArray, inverse
 from ball_tracking.hearing.attack import Attack, find_attack
-from ball_tracking.hearing.clips import Clip
+from ball_tracking.hearing.clips import LEAD, Clip
 from ball_tracking.hearing.equalizer import Equalizer
 from ball_tracking.hearing.phase_fit import PhaseFit, fit_phases
 from ball_tracking.hearing.polarity import Polarity
@@ -37,7 +39,8 @@ class SteeredLocator:
         self._first_sound = Window(rate, FIRST_SOUND, FIRST_SOUND / 3)
         self._equalizer = Equalizer(len(array.positions))
         self.polarity = Polarity(len(array.positions))
-        self.tail = array.spread + max(CLICK, *durations)
+        self.tail = array.spread + max(CLICK, max(durations) - BEFORE_ATTACK)
+        self._compile(rate)
 
     def locate(self, clip: Clip) -> Fix | Refusal:
         candidates = self._search.search(upright := self.polarity.righted(clip))
@@ -51,7 +54,10 @@ class SteeredLocator:
         impact, attack = self._impact_time(clip, candidates.points[0])
         if not _is_sudden(attack):
             return None
-        fits = self._fit(clip, self._windows[0], impact, candidates.points)
+        window = self._windows[0]
+        spectra, times = self._direct_sound(clip, window, impact, candidates.points)
+        background = window.background(clip, round(times.min() * clip.rate))
+        fits = self._fit(window, spectra, background, times, candidates.points)
         best = max(fits, key=lambda fit: fit.significance)
         doubt = _ambiguity(best, fits)
         on_table = self._array.on_table(
@@ -63,11 +69,8 @@ class SteeredLocator:
             impact, attack = self._impact_time(clip, best.position)
         if candidates.rivalry > 1 and self._rival_came_first(clip, impact, best, candidates):
             return None
-        point = best.position[None]
-        spectra, background, _ = self._direct_sound(clip, self._windows[0], impact, point)
-        self._equalizer.learn(self._windows[0].omega, spectra[0], background)
         position, covariance = _average(
-            [self._fit(clip, window, impact, point)[0] for window in self._windows]
+            list(self._refit(clip, impact, best.position[None], background))
         )
         covariance += doubt + self._array.covariance(position, CHANNEL_MISMATCH)
         return Fix(impact, position, covariance, time_std=5e-5 + 1e-3 / np.sqrt(attack.snr))
@@ -79,7 +82,7 @@ class SteeredLocator:
         window, ours = self._first_sound, impact + self._array.travel_times(fit.position)
         arrivals = np.array([ours, found.rival - found.rival.min() + ours.min()]) - BEFORE_ATTACK
         starts = np.rint(arrivals * clip.rate).astype(int)
-        spectra = whiten(window.cut(clip, starts), window.background(clip, starts.min()))
+        spectra = whiten(window.cut(clip, starts), window.background(clip, int(starts.min())))
         spectra *= np.exp(1j * window.omega * (arrivals - starts / clip.rate)[..., None])
         own, rival = (np.abs(spectra.sum(axis=1)) ** 2 - (np.abs(spectra) ** 2).sum(axis=1)).sum(
             axis=1
@@ -91,26 +94,57 @@ class SteeredLocator:
         travel = self._array.travel_times(point)
         shifts = np.rint((travel - travel.min()) * clip.rate).astype(int)
         start, stop = (clip.onset + round(t * clip.rate) for t in (-0.0025, 0.003))
-        attack = find_attack(clip.aligned(shifts), clip.rate, start, stop)
+        attack = find_attack(clip.samples, clip.rate, start, stop, shifts)
         return attack.index / clip.rate - travel.min(), attack
 
     def _direct_sound(
         self, clip: Clip, window: Window, impact: float, points: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Spectra of the windows that each point implies, the background, and their times."""
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Spectra of the windows that each point implies, and when they start."""
         travel = self._array.travel_times(points)
-        # A rival point must not move the windows as a whole, only against each other.
-        travel += travel[0].mean() - travel.mean(axis=1, keepdims=True)
+        if len(points) > 1:  # a rival must not move the windows as a whole, only against each other
+            travel += travel[0].mean() - travel.mean(axis=1, keepdims=True)
         starts = np.rint((impact - BEFORE_ATTACK + travel) * clip.rate).astype(int)
-        return window.cut(clip, starts), window.background(clip, starts.min()), starts / clip.rate
+        return window.cut(clip, starts), starts / clip.rate
 
-    def _fit(self, clip: Clip, window: Window, impact: float, points: np.ndarray) -> list[PhaseFit]:
-        spectra, background, times = self._direct_sound(clip, window, impact, points)
-        spectra = whiten(spectra, background) * self._equalizer.correction(window.omega)
+    def _refit(
+        self, clip: Clip, impact: float, point: np.ndarray, background: np.ndarray
+    ) -> Iterator[PhaseFit]:
+        """On each window. The first, whose `background` is given, also teaches the equalizer."""
+        for window in self._windows:
+            spectra, times = self._direct_sound(clip, window, impact, point)
+            if window is self._windows[0]:
+                self._equalizer.learn(window.omega, spectra[0], background)
+            else:
+                background = window.background(clip, round(times.min() * clip.rate))
+            yield from self._fit(window, spectra, background, times, point)
+
+    def _fit(
+        self,
+        window: Window,
+        spectra: np.ndarray,
+        background: np.ndarray,
+        times: np.ndarray,
+        points: np.ndarray,
+    ) -> list[PhaseFit]:
+        white = whiten(spectra, background) * self._equalizer.correction(window.omega)
         return [
-            fit_phases(self._array, spectrum, window.omega, start, point)
-            for spectrum, start, point in zip(spectra, times, points, strict=True)
+            fit_phases(self._array, white[n], window.omega, times[n], points[n])
+            for n in range(len(points))
         ]
+
+    def _compile(self, rate: int) -> None:
+        """On a made-up click, so that the first ball does not wait. It teaches nothing."""
+        onset, channels = round(LEAD * rate), len(self._array.positions)
+        samples = np.random.default_rng(0).normal(
+            0, 1e-4, (channels, onset + round(self.tail * rate))
+        )
+        travel = self._array.travel_times(np.zeros(2))
+        samples[
+            np.arange(channels), onset + np.rint((travel - travel.min()) * rate).astype(int)
+        ] = 1.0
+        self.locate(Clip(samples, rate, onset, 0.0))
+        self._equalizer, self.polarity = Equalizer(channels), Polarity(channels)
 
 
 def _is_sudden(attack: Attack) -> bool:
@@ -131,14 +165,18 @@ def _convinces(fit: PhaseFit, doubt: np.ndarray, candidates: Candidates) -> bool
 
 def _average(fits: list[PhaseFit]) -> tuple[np.ndarray, np.ndarray]:
     """The windows overlap, so their average is no more certain than a typical one of them."""
-    precisions = np.array([np.linalg.inv(fit.covariance + 1e-12 * np.eye(2)) for fit in fits])
-    covariance = np.linalg.inv(precisions.sum(axis=0))
+    if len(fits) == 1:
+        return fits[0].position, fits[0].covariance + 1e-12 * np.eye(2)
+    precisions = np.array([inverse(fit.covariance + 1e-12 * np.eye(2)) for fit in fits])
+    covariance = inverse(precisions.sum(axis=0))
     pulls = sum(precision @ fit.position for precision, fit in zip(precisions, fits, strict=True))
     return covariance @ pulls, covariance * len(fits)
 
 
 def _ambiguity(best: PhaseFit, fits: list[PhaseFit]) -> np.ndarray:
     """Covariance for the chance that a rival, a cycle away, is the true point."""
+    if len(fits) == 1:
+        return np.zeros((2, 2))
     odds = np.exp(np.array([fit.significance**2 - best.significance**2 for fit in fits]) / 2)
     offsets = np.array([fit.position - best.position for fit in fits])
     return (offsets.T * odds / odds.sum()) @ offsets

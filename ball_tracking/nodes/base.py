@@ -1,7 +1,7 @@
 """What every node has: parameters, the cell, and a heartbeat on /diagnostics."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
+from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
@@ -27,6 +28,10 @@ SILENT = 1.0  # s
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 Value = TypeVar("Value", str, int, float, bool)
+
+
+def _unserved(message: Any) -> None:
+    """Marks a tap."""
 
 
 class CellNode(Node):
@@ -52,7 +57,7 @@ class CellNode(Node):
         self._inputs: list[Any] = []
         self._streams: dict[str, int] = {}  # heartbeats since each steady input last spoke
         self._beats, self._was_ready = 0, False
-        self._said: str | None = None
+        self._said, self._said_for = "", 0
         self._diagnostics = self.publisher(DIAGNOSTICS)
         self.every(HEARTBEAT, self._beat)
 
@@ -105,11 +110,18 @@ class CellNode(Node):
         """A timer on real time, which runs on when a replay's clock does not."""
         return self.create_timer(period, act, clock=self._steady)
 
-    def tap(self, topic: Topic) -> Tap:
-        return Tap(self, topic.type, topic.name, topic.qos)
+    def tap(self, topic: Topic, raw: bool = False) -> Tap:
+        return Tap(self.create_subscription(topic.type, topic.name, _unserved, topic.qos), raw)
+
+    @property
+    def subscriptions(self) -> Iterator[Any]:
+        """Those for the executor to serve."""
+        return (each for each in super().subscriptions if each.callback is not _unserved)
 
     def publisher(self, topic: Topic) -> Any:
-        return self.create_publisher(topic.type, topic.name, topic.qos)
+        # The executor would look at the default QoS events for every message that the node handles.
+        quiet = PublisherEventCallbacks(use_default_callbacks=False)
+        return self.create_publisher(topic.type, topic.name, topic.qos, event_callbacks=quiet)
 
     def subscribe(
         self,
@@ -194,9 +206,9 @@ class CellNode(Node):
         level, text = self.health()
         if silent and level != ERROR:
             level, text = WARN, f"nothing is coming on {silent[0]}; is its publisher running?"
-        if level != OK and text != self._said:
+        self._said, self._said_for = text, self._said_for + 1 if text == self._said else 0
+        if level != OK and self._said_for == 1:  # not at once, since nodes end one after another
             self.get_logger().warning(text)
-        self._said = text
         self._was_ready |= self.ready()
         figures = {"ready": self.ready(), **self.figures()}
         status = DiagnosticStatus(

@@ -6,24 +6,22 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped
 from rclpy.exceptions import NameValidationException
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from ball_tracking.cell.errors import BallTrackingError
 from ball_tracking.cell.schema import TABLE_FRAME, Camera
 from ball_tracking.nodes import messages
 from ball_tracking.nodes.base import CellNode
+from ball_tracking.nodes.topics import Topic
 from ball_tracking.tasks.watcher import Watcher
 from ball_tracking_msgs.msg import Blobs
 
-# Best effort can hear a publisher of either kind.
-QOS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 MOST_LATE, MOST_EARLY = 0.25, 0.05  # s
 
 
 class CameraTopic:
-    """Calls `found` with the message class, once a publisher shows which it is."""
+    """Calls `found` with the topic, once a publisher shows its type."""
 
-    def __init__(self, node: CellNode, found: Callable[[Any], None]) -> None:
+    def __init__(self, node: CellNode, found: Callable[[Topic], None]) -> None:
         name = node.parameter("camera", "blobs" if node.task == "batting" else "ball_position")
         try:
             self.name = node.resolve_topic_name(name)
@@ -40,7 +38,8 @@ class CameraTopic:
             if kind := self._kinds.get(publisher.topic_type):
                 self.wrong_type = None
                 self._search.cancel()
-                self._found(kind)
+                # Best effort can hear a publisher of either kind.
+                self._found(Topic(self.name, kind, 200, reliable=False))
                 return
             self.wrong_type = (
                 f"{self.name} is a {publisher.topic_type}; publish a {next(iter(self._kinds))}"
@@ -75,8 +74,10 @@ class CameraInput:
         absent = None if self.connected else f"nothing publishes {self._topic.name}"
         return self._topic.wrong_type or self._trouble or absent
 
-    def _subscribe(self, kind: Any) -> None:
-        self._subscription = self._node.create_subscription(kind, self._topic.name, self._take, QOS)
+    def _subscribe(self, topic: Topic) -> None:
+        self._subscription = self._node.create_subscription(
+            topic.type, topic.name, self._take, topic.qos
+        )
 
     def _take(self, message: Any) -> None:
         now, camera = self._node.now(), self._node.cell.camera

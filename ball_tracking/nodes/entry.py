@@ -23,6 +23,7 @@ NODES = {
     "sim_cell": "SimCell",
     "ur_emulator": "UrEmulatorNode",
 }
+UNHURRIED = ("display", "inference", "recorder", "reporter")  # no target waits for these
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -46,9 +47,15 @@ def main() -> int:
 
 
 def _spin(name: str) -> None:
+    if name in UNHURRIED:  # before any thread starts, so that they all inherit it
+        os.nice(10)
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
+
+    try:  # it costs half as much for each message
+        from rclpy.experimental import EventsExecutor as Executor
+    except ImportError:
+        from rclpy.executors import SingleThreadedExecutor as Executor
 
     node_class = getattr(import_module(f"ball_tracking.nodes.{name}"), NODES[name])
     signalled: list[int] = []
@@ -58,7 +65,7 @@ def _spin(name: str) -> None:
     try:
         node = node_class(name)
         node.check_parameters()
-        executor = SingleThreadedExecutor()
+        executor = Executor()
         executor.add_node(node)
         gc.freeze()  # a full collection would stall the node for tens of ms
         try:

@@ -66,7 +66,7 @@ def start_node(node: NodeSpec) -> subprocess.Popen[bytes]:
         stdout=None if node.name == "reporter" else 2,  # stdout is for events alone
         env={"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{severity}] {name}: {message}", **os.environ},
         # Ctrl-C comes through the launcher alone, and a killed launcher takes its nodes along.
-        start_new_session=True,
+        process_group=0,
         preexec_fn=lambda: prctl(PR_SET_PDEATHSIG, signal.SIGTERM),
     )
 

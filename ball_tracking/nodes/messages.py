@@ -95,7 +95,9 @@ def bounce(message: Any, in_audio_time: bool = False) -> Bounce | None:
     if message.header.frame_id != TABLE_FRAME or not np.all(np.abs(numbers) < 100):
         return None
     covariance = (covariance + covariance.T) / 2 + 1e-12 * np.eye(2)
-    if np.linalg.eigvalsh(covariance)[0] <= 0 or not np.isfinite(message.audio_time):
+    if not covariance[0, 1] ** 2 < max(covariance[0, 0], 0.0) * covariance[1, 1] or not np.isfinite(
+        message.audio_time
+    ):
         return None
     heard = Bounce(seconds(message.header.stamp), position, covariance, max(message.time_std, 1e-6))
     return replace(heard, t=message.audio_time) if in_audio_time else heard

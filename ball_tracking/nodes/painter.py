@@ -91,8 +91,8 @@ class Painter:
         if self._browser:
             self._browser.close()
 
-    def _watch_the_ball(self, kind: Any) -> None:
-        self._sight = Tap(self._node, kind, self._camera.name, camera.QOS)
+    def _watch_the_ball(self, topic: topics.Topic) -> None:
+        self._sight = self._node.tap(replace(topic, depth=1))
 
     def _ball_in(self, message: Any) -> np.ndarray | None:
         if self._node.task != "batting":

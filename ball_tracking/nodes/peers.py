@@ -47,7 +47,7 @@ class Peers:
     def _listen(self) -> None:
         for name in self._missed:
             self._missed[name] += 1
-        for received, message in self._tap.timed():
+        for received, _, message in self._tap.timed():
             for status in message.status:
                 figures = {pair.key: pair.value for pair in status.values}
                 self.real_arm |= (

@@ -26,7 +26,7 @@ PERIOD = 0.01  # s of real time
 LEAD_IN = 0.4  # s of real time with nothing played, after the clock has jumped to the start
 RUN_OUT = 1.0  # s of the bag's time after its end, before a loop starts again
 WARM_UP = 600.0  # s before the bag's start, where the clock runs while the graph comes up
-MOST_UNHEARD = 800  # blocks by which the localizer may fall behind, which its queue can hold
+MOST_UNHEARD = 1500  # blocks by which the localizer may fall behind, which its queue can hold
 MOST_LATE = 0.2  # s from a stamp to its recording, beyond which they are on different clocks
 
 Event = tuple[float, topics.Topic, Any]

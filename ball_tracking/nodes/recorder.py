@@ -5,7 +5,6 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from rclpy.serialization import serialize_message
 from std_msgs.msg import String
@@ -39,13 +38,10 @@ class Recorder(CellNode):
             self.task, arguments, cell_text(self.cell, every_key=True), text
         )
         self._described = False
-        self._camera = camera.CameraTopic(self, self._tap_camera)
+        seen = camera.CameraTopic(self, self._add)
         for topic in topics.ALL:
-            if (full := self.resolve_topic_name(topic.name)) not in (self._camera.name, "/clock"):
-                recorded = Recorded(
-                    full, messages.type_name(topic.type), topic.depth, topic.latched
-                )
-                self._add(recorded, topic.type, replace(topic, depth=DEPTH).qos)
+            if self.resolve_topic_name(topic.name) not in (seen.name, topics.CLOCK.name):
+                self._add(topic)
         self.every(PERIOD, self._write)
 
     def ready(self) -> bool:
@@ -59,20 +55,20 @@ class Recorder(CellNode):
             self._write()
             self._bag.close()
 
-    def _add(self, recorded: Recorded, kind: Any, qos: Any) -> None:
-        self._taps[recorded] = Tap(self, kind, recorded.topic, qos, raw=True)
-
-    def _tap_camera(self, kind: Any) -> None:
-        self._add(Recorded(self._camera.name, messages.type_name(kind), 100), kind, camera.QOS)
+    def _add(self, topic: topics.Topic) -> None:
+        name, kind = self.resolve_topic_name(topic.name), messages.type_name(topic.type)
+        recorded = Recorded(name, kind, topic.depth, topic.latched)
+        self._taps[recorded] = self.tap(replace(topic, depth=DEPTH), raw=True)
 
     def _write(self) -> None:
-        found = [(t, topic, data) for topic, tap in self._taps.items() for t, data in tap.timed()]
+        found = [(*timed, topic) for topic, tap in self._taps.items() for timed in tap.timed()]
         found.sort(key=lambda entry: entry[0])
         if not self._described:
             self._described, about = True, Recorded(run_info.TOPIC, run_info.TYPE, 1, latched=True)
             first = found[0][0] if found else time.time_ns()
             found.insert(
-                0, (first - 1, about, serialize_message(String(data=self._info.to_json())))
+                0,
+                (first - 1, first - 1, serialize_message(String(data=self._info.to_json())), about),
             )
         self._bag.write(found)
         self._bag.flush(index=self._periods % INDEX_EVERY == 0)

@@ -7,7 +7,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped, PoseArray
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String, UInt32
@@ -26,20 +26,20 @@ from ball_tracking_msgs.msg import (
 
 @dataclass(frozen=True)
 class Topic:
-    """All are reliable."""
-
     name: str
     type: Any
     depth: int
     latched: bool = False
+    reliable: bool = True  # as all of our publishers are
 
     @property
     def qos(self) -> QoSProfile:
         durability = DurabilityPolicy.TRANSIENT_LOCAL if self.latched else DurabilityPolicy.VOLATILE
-        return QoSProfile(depth=self.depth, durability=durability)
+        reliability = ReliabilityPolicy.RELIABLE if self.reliable else ReliabilityPolicy.BEST_EFFORT
+        return QoSProfile(depth=self.depth, durability=durability, reliability=reliability)
 
 
-AUDIO = Topic("audio", AudioBlock, 1000)
+AUDIO = Topic("audio", AudioBlock, 2000)
 BOUNCES = Topic("bounces", Bounce, 100)
 REJECTED = Topic("rejected_bounces", Bounce, 100)
 BOUNCE_TOTAL = Topic("bounce_total", UInt32, 1, latched=True)
@@ -53,7 +53,7 @@ ARM_TARGET = Topic("arm_target", ArmTarget, 20)
 JOINT_STATES = Topic("joint_states", JointState, 100)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, 100)
 CLOCK = Topic("/clock", Clock, 10)
-SIM_AUDIO = Topic("sim/audio", AudioBlock, 1000)
+SIM_AUDIO = Topic("sim/audio", AudioBlock, 2000)
 SIM_JOINT_COMMANDS = Topic("sim/joint_commands", JointState, 100)
 SIM_JOINT_STATES = Topic("sim/joint_states", JointState, 10)
 SIM_TRIALS = Topic("sim/trials", Trial, 100)

@@ -97,7 +97,7 @@ def bag_page(bag: Bag, topics: Sequence[Mapping], topic: str | None) -> Page:
         page.figure(
             "Latency by stage",
             charts.latency_figure(stages),
-            "By when the recorder got each message.",
+            "By when each message was published.",
         )
     page.table("Topics", topics)
     return page

@@ -62,7 +62,7 @@ class Bag:
             raise FileError(self.path, problem) from None
 
     def topics_of(self, types: Collection[str]) -> list[str]:
-        """Those that have messages. The simulator's own copies and the juggler's goal are not data."""
+        """Those that have messages, but for the simulator's copies and the juggler's goal."""
         found = (c.topic for c, count in self.counts.items() if count and c.type in types)
         return sorted({topic for topic in found if not NOT_SENSED.search(topic)})
 

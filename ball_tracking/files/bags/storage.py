@@ -33,6 +33,7 @@ class Message(NamedTuple):
     channel: Channel
     time: float  # s, when it was recorded
     data: bytes  # CDR
+    sent: float  # s, when it was published; where the bag does not say, as `time`
 
 
 def read_storage(path: Path) -> Iterator[Channel | Message]:
@@ -82,7 +83,12 @@ def _mcap(path: Path, shown: Path) -> Iterator[Channel | Message]:
             for record in _mcap_records(StreamReader(file, False, True, True, LARGEST_RECORD)):
                 if isinstance(record, records.Message):
                     count += 1
-                    yield _message(channels[record.channel_id], record.log_time, record.data)
+                    yield _message(
+                        channels[record.channel_id],
+                        record.log_time,
+                        record.data,
+                        record.publish_time,
+                    )
                 elif isinstance(record, records.Schema):
                     schemas[record.id] = record
                 elif isinstance(record, records.Channel) and record.id not in channels:
@@ -142,7 +148,7 @@ def _sqlite(path: Path, shown: Path, options: str) -> Iterator[Channel | Message
         raise FileError(shown, f"is damaged, or is not a bag's database ({error})") from None
 
 
-def _message(channel: Channel, nanoseconds: int, data: bytes) -> Message:
+def _message(channel: Channel, nanoseconds: int, data: bytes, sent: int = 0) -> Message:
     if data.startswith(ZSTD_MAGIC):  # CDR starts with a zero
         data = zstandard.ZstdDecompressor().stream_reader(data).read(LARGEST_RECORD)
-    return Message(channel, nanoseconds * 1e-9, data)
+    return Message(channel, nanoseconds * 1e-9, data, (sent or nanoseconds) * 1e-9)

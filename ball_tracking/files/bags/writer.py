@@ -45,7 +45,6 @@ class Recorded:
     type: str
     depth: int = 10
     latched: bool = False
-    reliable: bool = True
 
     @property
     def definition(self) -> str:
@@ -60,7 +59,7 @@ class Recorded:
         profile = {
             "history": "keep_last",
             "depth": self.depth,
-            "reliability": "reliable" if self.reliable else "best_effort",
+            "reliability": "reliable",
             "durability": "transient_local" if self.latched else "volatile",
             "liveliness": "automatic",
             "avoid_ros_namespace_conventions": False,
@@ -83,8 +82,8 @@ class _Mcap:
         }
         return self._writer.register_channel(topic.topic, "cdr", schema, about)
 
-    def write(self, channel: int, nanoseconds: int, data: bytes) -> None:
-        self._writer.add_message(channel, nanoseconds, data, nanoseconds)
+    def write(self, channel: int, came: int, sent: int, data: bytes) -> None:
+        self._writer.add_message(channel, came, data, sent)
 
     def describe(self, metadata: str) -> None:
         self._writer.add_metadata("rosbag2", {"serialized_metadata": metadata})
@@ -117,10 +116,8 @@ class _Sqlite:
             or 0
         )
 
-    def write(self, channel: int, nanoseconds: int, data: bytes) -> None:
-        self._database.execute(
-            "INSERT INTO messages VALUES (NULL, ?, ?, ?)", (channel, nanoseconds, data)
-        )
+    def write(self, channel: int, came: int, sent: int, data: bytes) -> None:
+        self._database.execute("INSERT INTO messages VALUES (NULL, ?, ?, ?)", (channel, came, data))
 
     def describe(self, metadata: str) -> None:
         self._database.execute(
@@ -164,12 +161,13 @@ class BagWriter:
         extras = {"offered_qos_profiles": topic.profiles, "type_description_hash": topic.hash}
         self._topics[topic] = self._storage.add(topic), about | extras
 
-    def write(self, messages: list[tuple[int, Recorded, bytes]]) -> None:
+    def write(self, messages: list[tuple[int, int, bytes, Recorded]]) -> None:
+        """Each after when it came and when it was sent; sqlite3 keeps only the first."""
         with self._writing():
-            for time, topic, data in messages:
+            for time, sent, data, topic in messages:
                 if topic not in self._topics:
                     self._add(topic)
-                self._storage.write(self._topics[topic][0], time, data)
+                self._storage.write(self._topics[topic][0], time, sent, data)
                 self._counts[topic] += 1
                 first, last = self._span or (time, time)
                 self._span = min(first, time), max(last, time)

@@ -18,6 +18,18 @@ class BestTracker(Tracker):
         super().__init__(cell, rng)
         self._filter = TossFilter(self._court, rng)
         self._planned = self._toss_start = -np.inf
+        self._compile()
+
+    def _compile(self) -> None:
+        """On a made-up toss of a filter of its own, so that the first ball does not wait."""
+        rehearsal = TossFilter(self._court, np.random.default_rng(0))
+        for t in (0.0, 0.3):
+            rehearsal.hear(
+                Bounce(t, np.array([self._court.contact_x - 0.4 + t / 2, 0.0]), 1e-6 * np.eye(2)),
+                self.ball,
+            )
+            if crossings := rehearsal.crossings(t):
+                self._paddle.likeliest_contact(crossings)
 
     def _respond(self, bounce: Bounce, now: float) -> ArmTarget | None:
         self._filter.hear(bounce, self.ball)
@@ -27,6 +39,7 @@ class BestTracker(Tracker):
         return self._plan(now, least_move=0.0)
 
     def _reconsider(self, now: float) -> ArmTarget | None:
+        self._filter.catch_up()
         due = self.forecast and now - self._planned >= REPLAN_PERIOD
         return self._plan(now, WORTH_MOVING) if due else None
 
@@ -44,5 +57,6 @@ class BestTracker(Tracker):
             return None
         # No faster than needed to be in place for the ball, or for news of it.
         deadlines = np.minimum(forecast.times, forecast.next_bounce)
-        arrival = np.quantile(deadlines, 0.05, weights=forecast.weights, method="inverted_cdf")
-        return self._move(point, now, float(arrival))
+        order = deadlines.argsort()
+        shares = forecast.weights[order].cumsum()
+        return self._move(point, now, deadlines[order[shares.searchsorted(0.05 * shares[-1])]])
