@@ -2,6 +2,9 @@ import json
 import os
 from pathlib import Path
 
+# Before NumPy loads: its idle threads would spin on the cores that the graph needs.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
@@ -22,10 +25,27 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_folders(tmp_path_factory):
-    """Networks are trained afresh, and nothing is left in the user's home."""
-    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+def private_folders(tmp_path_factory, worker_id):
+    """Models are trained afresh, once for all workers, and nothing is left in the user's home."""
+    own = tmp_path_factory.getbasetemp()
+    os.environ["XDG_CACHE_HOME"] = str((own if worker_id == "master" else own.parent) / "cache")
     os.environ["ROS_LOG_DIR"] = str(tmp_path_factory.mktemp("log"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes the tests on the real clock, and the other all the rest."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group("simulated time"))
+
+
+@pytest.fixture(autouse=True)
+def give_way(request, worker_id):
+    if worker_id != "master" and request.node.get_closest_marker("xdist_group").args == (
+        "simulated time",
+    ):
+        os.setpriority(os.PRIO_PROCESS, 0, 19)
 
 
 @pytest.fixture(scope="session")

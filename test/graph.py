@@ -17,13 +17,15 @@ DOMAINS = itertools.cycle(range(50 + os.getpid() % 4 * 12, 62 + os.getpid() % 4 
 
 # A hit rate on the real clock suffers from any stall of the machine. Safety tests get no retry.
 real_time_score = pytest.mark.flaky(reruns=1)
+# These run one at a time, and whatever else is running gives way to them.
+real_time = pytest.mark.xdist_group("real time")
 
 
 class Graph:
     COMMAND = str(Path(sys.executable).with_name("ball-tracking"))
 
-    def __init__(self, task, *settings, environment=None):
-        self.domain = next(DOMAINS)
+    def __init__(self, task, *settings, environment=None, domain=None):
+        self.domain = domain or next(DOMAINS)
         self.environment = dict(environment or os.environ, ROS_DOMAIN_ID=str(self.domain))
         self.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         self.process = subprocess.Popen(
@@ -32,7 +34,7 @@ class Graph:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            start_new_session=True,
+            process_group=0,
         )
         self._out, self._err, self._seen = [], [], set()
         self._readers = [
@@ -76,7 +78,10 @@ class Graph:
         return process
 
     def call(self, service):
-        command = [self.COMMAND, "call", service, "--json"]
+        return self.command("call", service)
+
+    def command(self, *words):
+        command = [self.COMMAND, *map(str, words), "--json"]
         return json.loads(subprocess.run(command, env=self.environment, capture_output=True).stdout)
 
     def ctrl_c(self):
@@ -103,6 +108,15 @@ class Graph:
             self.process.wait(30)
         if not failure:
             self.finish()
+
+
+def statuses(diagnostics):
+    return {status.name: status for message in diagnostics for status in message.status}
+
+
+def figure(diagnostics, node, key):
+    status = statuses(diagnostics).get(f"/{node}")
+    return status and {pair.key: pair.value for pair in status.values}.get(key)
 
 
 class Observer:

@@ -5,46 +5,24 @@ import pinocchio as pin
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from safety import assert_safe, settle
 from scenes import microphones
 
+from ball_tracking.arm import screen
+from ball_tracking.arm.chain import reach
 from ball_tracking.arm.controller import ArmController
 from ball_tracking.arm.description import base_in_table
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.arm.lag import LagMeter
 from ball_tracking.arm.motion import MotionGenerator
-from ball_tracking.arm.obstacles import furnish
 from ball_tracking.arm.planning import Planner
 from ball_tracking.arm.target import ArmTarget, JointGoal
+from ball_tracking.arm.timing import move_range, move_time
 from ball_tracking.cell.errors import CellError, FileError
 from ball_tracking.cell.resources import resource
+from ball_tracking.cell.schema import load_cell
 
 AT_THE_BALL = np.array([-1.0, 0.0, 0.0])
-
-
-def assert_safe(arm, setpoints):
-    """Judged from the setpoints alone, against obstacles of their true size."""
-    cell, q = arm.cell, np.array(setpoints)
-    period, fraction = cell.robot.period, cell.robot.speed_fraction
-    assert np.all((arm.lower <= q) & (q <= arm.upper))
-    assert np.abs(np.diff(q, axis=0)).max() / period <= fraction * np.pi + 1e-6
-    assert np.abs(np.diff(q, 2, axis=0)).max() / period**2 <= fraction * 15 + 1e-4
-    tool = np.array([arm.tool_pose(row).translation for row in q])
-    speed = np.linalg.norm(np.diff(tool, axis=0), axis=1).max() / period
-    assert speed <= fraction * cell.robot.max_tool_speed
-    assert np.all((cell.workspace.low <= tool) & (tool <= cell.workspace.high))
-    shapes = furnish(cell, arm.model, arm.links, 0.0)
-    state = (arm.model, arm.model.createData(), shapes, shapes.createData())
-    assert not any(pin.computeCollisions(*state, row, True) for row in q)
-
-
-def settle(motion, controller=None):
-    setpoints = []
-    while not motion.at_rest or (controller and controller.wants_home):
-        if controller:
-            controller.update()
-        setpoints.append(motion.step())
-        assert len(setpoints) < 20_000
-    return setpoints
 
 
 @pytest.mark.parametrize("model", ["ur5", "ur5e"])
@@ -191,3 +169,65 @@ def test_the_lag_is_measured():
     for t in np.arange(0, 2, 0.008):
         meter.add(t, np.sin(4 * t + np.arange(6)), t, np.sin(4 * (t - 0.062) + np.arange(6)))
     assert meter.lag == pytest.approx(0.062, abs=0.001)
+
+
+@pytest.mark.parametrize("task", ["tracking", "trapping", "juggling", "interception", "batting"])
+def test_the_screen_passes_nothing_that_coal_refuses_and_doubts_little(rng, task):
+    arm = Kinematics(load_cell(None, task))
+    poses = Planner(arm).home + rng.normal(0, 0.5, (1500, len(arm.lower)))
+    passed = np.array([screen.first_doubt(arm.scene, q[None]) == 1 for q in poses])
+    allowed = np.array([arm.violation(q) is None for q in poses])
+    assert not (passed & ~allowed).any() and 0.95 * allowed.sum() < passed.sum() < len(poses)
+    for end in poses[:40]:  # along a line, it skips the pairs that cannot have met
+        line = screen.line(arm.scene, poses[passed][0], end, 0.01)
+        assert not any(map(arm.violation, line[: screen.first_doubt(arm.scene, line)]))
+
+
+def test_the_iiwa_has_its_makers_reach_and_the_compiled_solver_finds_it(rng):
+    arm = Kinematics(load_cell(None, "interception").changed("tool", offset=(0.0, 0.0, 0.0)))
+    assert arm.tool_pose(np.zeros(7)).translation == pytest.approx((0, 0, 1.266))
+    assert np.degrees(arm.model.velocityLimit) == pytest.approx([98, 98, 100, 130, 140, 180, 180])
+    for q in rng.uniform(0.3, 1.2, (10, 7)):
+        pose = arm.tool_pose(q)
+        goal, limits = (
+            np.append(pose.translation, pose.rotation[:, 2]),
+            np.array([arm.lower, arm.upper]),
+        )
+        found, miss = reach(arm.chain, q + 0.2, goal, limits, np.ones(7))
+        assert miss < 1e-4 and arm.tool_pose(found).translation == pytest.approx(goal[:3], abs=1e-4)
+
+
+def test_move_range_is_the_inverse_of_move_time(arm, rng):
+    velocity, seconds = rng.uniform(-2, 2, 6), np.array([0.2, 0.5, 1.5])
+    assert move_time(arm, move_range(arm, velocity, seconds), velocity) == pytest.approx(
+        np.outer(seconds, (1, 1))
+    )
+
+
+@pytest.mark.parametrize(
+    ("goal", "cause"),
+    [
+        (JointGoal(()), "malformed"),
+        (JointGoal((np.zeros(5),)), "malformed"),
+        (JointGoal((), np.ones(6), coast=2.0), "malformed"),
+        (JointGoal((), np.ones(6), coast=np.nan), "malformed"),
+        (JointGoal((np.full(6, np.nan),)), "not finite"),
+        (JointGoal((np.full(6, 0.5),)), "in collision"),
+    ],
+)
+def test_a_bad_joint_target_is_rejected(arm, planner, goal, cause):
+    motion = MotionGenerator(arm, planner.home)
+    target = ArmTarget(0.0, np.zeros(3), joints=goal)
+    assert ArmController(arm, planner, motion).submit(target, 0.0) == cause and motion.at_rest
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(vectors([-5] * 6, [5] * 6), st.integers(1, 40)), min_size=1, max_size=6))
+def test_streamed_velocities_are_safe_and_lapse(arm, planner, commands):
+    motion, setpoints = MotionGenerator(arm, planner.home), [planner.home] * 3
+    for velocity, strides in commands:
+        motion.follow(JointGoal((), velocity, coast=0.25))
+        setpoints += [motion.step() for _ in range(strides)]
+    rest = settle(motion)
+    assert len(rest) * 0.008 < 0.5
+    assert_safe(arm, [*setpoints, *rest, motion.step()])

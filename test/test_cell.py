@@ -73,7 +73,13 @@ def test_a_saved_cell_reads_back_the_same(tmp_path):
     assert load_cell(tmp_path / "new.yaml").model_dump() == cell.model_dump()
 
 
+def test_a_key_left_out_is_as_in_the_tasks_own_cell(tmp_path):
+    cell = load_cell(written(tmp_path, "robot: {model: iiwa}\njuggling: {height: 0.4}"), "juggling")
+    assert (cell.robot.model, cell.juggling.height, cell.tool.radius) == ("iiwa", 0.4, 0.175)
+    assert cell.robot.speed_fraction == 0.25
+
+
 def test_a_real_arm_starts_slow():
     assert Cell().robot.speed_fraction == 0.25
-    for name in ("lab", "tracking", "trapping"):
+    for name in ("lab", "tracking", "trapping", "juggling", "interception", "batting"):
         assert load_cell(resource(f"config/{name}.yaml")).robot.speed_fraction == 0.25

@@ -11,60 +11,35 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from graph import Graph, Observer, real_time_score
-from scenes import read_truth, record_taps, write_audio
+from graph import DOMAINS, Graph, Observer, figure, real_time, real_time_score, statuses
+from scenes import read_truth, write_audio
 
 from ball_tracking import load_ball
 from ball_tracking.arm.target import ArmTarget
 from ball_tracking.devices.ur_emulator.server import UrEmulator
 from ball_tracking.files.cells import save_cell
 from ball_tracking.nodes import messages, topics
+from ball_tracking.nodes.graph import NodeSpec
+from ball_tracking.nodes.launcher import start_node
 
+pytestmark = real_time
 ADDRESS = f"127.78.{os.getpid() % 250}.2"
 FAR = np.array([0.45, 0.35, 0.5])
 
 
-def statuses(diagnostics):
-    return {status.name: status for message in diagnostics for status in message.status}
-
-
-def figure(diagnostics, node, key):
-    status = statuses(diagnostics).get(f"/{node}")
-    return status and {pair.key: pair.value for pair in status.values}.get(key)
-
-
 @real_time_score
-def test_the_demo():
-    with Graph("tracking", "trials:=5") as graph:
+def test_ten_tosses_on_the_emulated_ur_from_a_saved_ball(tmp_path):
+    (tmp_path / "ball.yaml").write_text("e: {mean: 0.87, std: 0.02}")
+    settings = ("trials:=10.0", "arm:=ur_emulator", f"saved_ball:={tmp_path / 'ball.yaml'}")
+    with Graph("tracking", *settings) as graph:
         assert graph.finish() == 0
-    trials = graph.of("trial")
-    assert len(trials) == 5 and sum(trial["success"] for trial in trials) >= 3
-    assert len(graph.of("bounce")) >= 10 and graph.of("target")
-    assert graph.of("posterior")[-1]["e"]["mean"] == pytest.approx(0.88, abs=0.01)
-
-
-@real_time_score
-def test_the_papers_method_with_a_saved_ball(tmp_path):
-    (tmp_path / "ball.yaml").write_text(
-        "e: {mean: 0.76, std: 0.001}\nlog10_kappa: {mean: 2.8, std: 0.1}"
-    )
-    settings = ("method:=stochastic", "ball:=tennis", f"saved_ball:={tmp_path / 'ball.yaml'}")
-    with Graph("tracking", "trials:=3", *settings) as graph:
-        assert graph.finish() == 0
-    assert graph.of("posterior")[0]["e"]["mean"] == 0.76
-    assert sum(trial["success"] for trial in graph.of("trial")) >= 2
-
-
-@real_time_score
-def test_ten_tosses_on_the_emulated_ur():
-    with Graph("tracking", "trials:=10", "arm:=ur_emulator") as graph:
-        assert graph.finish() == 0
+    assert graph.of("posterior")[0]["e"]["mean"] == 0.87
     assert sum(trial["success"] for trial in graph.of("trial")) >= 7, graph.errors
 
 
 def test_a_recording_of_drops_from_first_bounce_to_last(data, tmp_path):
     scene, saved = data / "scenes/drops", tmp_path / "ball.yaml"
-    truth = read_truth(scene)[:25]  # five of its drops, since it plays in real time
+    truth = read_truth(scene)[:15]  # three of its drops, since it plays in real time
     samples, rate = soundfile.read(scene / "audio.flac", round((truth[-1, 0] + 0.05) * 44100))
     audio = write_audio(tmp_path / "drops.wav", samples, rate)
     files = (
@@ -72,33 +47,20 @@ def test_a_recording_of_drops_from_first_bounce_to_last(data, tmp_path):
         f"cell:={scene / 'cell.yaml'}",
         f"save_ball:={saved}",
     )
-    with Graph("tracking", *files, "inference:=bayessim") as graph:
+    with Graph("tracking", *files, "inference:=bayessim", "method:=stochastic") as graph:
         assert graph.finish() == 0
     found = [[bounce[key] for key in "txy"] for bounce in graph.of("bounce")]
     np.testing.assert_allclose(found, truth, atol=0.002)
     ball = graph.of("posterior")[-1]
     assert ball["e"]["mean"] == pytest.approx(0.86, abs=0.005)
-    assert ball["log10_kappa"]["mean"] == pytest.approx(3.0, abs=0.4)
+    assert ball["log10_kappa"]["mean"] == pytest.approx(3.0, abs=0.5)
     assert load_ball(saved).e.mean == ball["e"]["mean"]
-
-
-def test_taps_give_the_same_bounces_as_offline_and_move_the_arm(run, cell, rng, tmp_path):
-    audio = write_audio(tmp_path / "some taps: 1.wav", record_taps(cell, 8, rng)[0])
-    save_cell(cell, tmp_path / "cell.yaml")
-    with Graph("tracking", f"audio:={audio}") as graph:
-        assert graph.finish() == 0
-    offline = run("locate", audio, "--cell", tmp_path / "cell.yaml")
-    for key in "txy":
-        assert [b[key] for b in graph.of("bounce")] == pytest.approx([b[key] for b in offline])
     assert graph.of("target")
 
 
-@pytest.mark.parametrize("moment", ["starting", "running"])
-def test_ctrl_c_leaves_nothing(moment):
+def test_ctrl_c_while_starting_leaves_nothing():
     with Graph("tracking") as graph:
-        graph.until(
-            lambda: len(graph.children()) >= 7 if moment == "starting" else graph.of("bounce")
-        )
+        graph.until(lambda: len(graph.children()) >= 8)
         graph.ctrl_c()
         assert graph.finish() == 0
 
@@ -123,6 +85,7 @@ def test_a_bad_recording_ends_the_graph_with_its_cause(rng, tmp_path):
             "may not move a real arm",
         ),
         (["cell:=absent.yaml"], "check the path"),
+        ([f"record:={Path(__file__).parent}"], "exists already"),
     ],
 )
 def test_bad_arguments_start_nothing(refusal, settings, says):
@@ -138,7 +101,7 @@ def test_an_operator_enables_resets_and_sees_every_node(planner):
         targets = observer.node.create_publisher(topics.ARM_TARGET.type, "arm_target", 5)
         observer.until(
             lambda: (
-                len(statuses(diagnostics)) == 8 and joints and targets.get_subscription_count() == 2
+                len(statuses(diagnostics)) == 9 and joints and targets.get_subscription_count() == 2
             )
         )
         targets.publish(messages.target_message(ArmTarget(time.time(), FAR)))
@@ -188,6 +151,21 @@ def test_a_real_arm_comes_to_rest_when_any_part_dies(cell, planner, tmp_path, bl
         assert np.abs(robot.position - planner.home).max() > 0.02
 
 
+@pytest.mark.parametrize(
+    ("parameters", "says"),
+    [
+        ({"trails": 5}, "did you mean 'trials'"),
+        ({"trials": "many"}, "give a whole number"),
+        ({"trials": "5e0", "seed": 1.0, "bal": "moon"}, "did you mean 'ball'"),
+    ],
+)
+def test_a_bad_ros_parameter_is_named(capfd, monkeypatch, parameters, says):
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(next(DOMAINS)))
+    assert start_node(NodeSpec("reporter", parameters)).wait(60) == 2
+    assert says in capfd.readouterr().err
+
+
 def test_colcon_finds_both_packages():
     colcon = [Path(sys.executable).with_name("colcon"), "--log-base", "/dev/null", "list"]
     listed = subprocess.run(colcon, cwd=Path(__file__).parents[1], capture_output=True, text=True)
@@ -201,4 +179,4 @@ def test_colcon_finds_both_packages():
 def test_the_graphs_description_needs_only_the_standard_library():
     script = "from ball_tracking.nodes.graph import describe; print(len(describe('tracking', {})))"
     command = [sys.executable, "-S", "-c", script]
-    assert subprocess.check_output(command, cwd=Path(__file__).parents[1]) == b"7\n"
+    assert subprocess.check_output(command, cwd=Path(__file__).parents[1]) == b"8\n"

@@ -6,8 +6,10 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from ball_tracking.arm.history import JointHistory
+from ball_tracking.forecast.particles import Particles
 from ball_tracking.physics.balls import PRESETS
 from ball_tracking.physics.bounce import rebound, scatter
+from ball_tracking.physics.flight import landing
 from ball_tracking.sim.referee import judge
 from ball_tracking.sim.toss import Toss
 
@@ -62,3 +64,13 @@ def test_a_ball_that_bounces_once_is_out_of_play(cell, arm, planner, rng):
     toss = Toss(cell, SMOOTH, 0.0, np.array([-0.5, 0, 0.27]), np.array([1.8, 0, 0]), rng)
     assert len(toss.impacts) == 1
     assert not judge(arm, toss, JointHistory(0.0, planner.home)).in_play
+
+
+@pytest.mark.parametrize("log10_kappa", [0.5, 2.0, 3.3])
+def test_the_compiled_bounce_is_the_same_bounce(rng, log10_kappa):
+    state = np.tile([0, 0, 0, 0.4, 0.3, -0.1, 0.85, log10_kappa, 1], (40_000, 1))
+    compiled = Particles(state, None, rng).bounced.state
+    incoming = np.tile([0.75, -0.25, -9.81 * 0.2], (40_000, 1))
+    plain = landing(state[:, 3:6], rebound(incoming, 0.85, log10_kappa, rng))
+    assert compiled[:, 3:6].mean(0) == pytest.approx(plain.mean(0), abs=0.03 * plain.std(0).max())
+    assert compiled[:, 3:6].std(0) == pytest.approx(plain.std(0), rel=0.03)

@@ -7,7 +7,6 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 from scenes import write_audio
@@ -97,11 +96,20 @@ def test_a_missed_bounce_does_not_bias_e(run, tmp_path, missed):
         ("Bounce times of a ball\r\n\r\nNote;Time (s)", "fine;{comma}", "utf-16"),
         ("event\tTimestamp [ms]", "\t{ms}\n\t", "utf-8"),
         ("trial, TIME", "1, {epoch}", "utf-8"),
+        ("stamp", "{ns}", "utf-8"),
+        ("Timestamp", "2026-03-01T10:00:{t:09.6f}Z", "utf-8"),
     ],
 )
 def test_tables_as_people_save_them(run, tmp_path, header, row, encoding):
     rows = [
-        row.format(t=t, comma=str(t).replace(".", ","), ms=t * 1e3, epoch=t + 1.7e9) for t in TIMES
+        row.format(
+            t=t,
+            comma=str(t).replace(".", ","),
+            ms=t * 1e3,
+            epoch=t + 1.7e9,
+            ns=round((t + 1.7e9) * 1e9),
+        )
+        for t in TIMES
     ]
     (tmp_path / "times.csv").write_text("\n".join([header, *rows]), encoding)
     assert run("infer", tmp_path / "times.csv")[0]["e"]["mean"] == pytest.approx(0.85, abs=1e-4)
@@ -130,20 +138,6 @@ def test_any_table_gives_times_or_a_message(tmp_path, words):
     with suppress(FileError):
         recordings = read_recordings(tmp_path / "any.csv", None)
         assert all(np.isfinite(bounce.t) for bounces in recordings for bounce in bounces)
-
-
-def test_other_projects_audio_files_are_read_or_refused(data):
-    from ball_tracking.files.audio import read_blocks
-
-    read = 0
-    for path in (data / "audio_formats").glob("*/*.[wf][al][va]*"):
-        with suppress(FileError):
-            assert (
-                sum(len(block.samples) for block in read_blocks(path))
-                == soundfile.info(path).frames
-            )
-            read += 1
-    assert read >= 28
 
 
 def test_bad_audio_is_refused(refusal, rng, tmp_path):

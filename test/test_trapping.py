@@ -5,17 +5,18 @@ import numpy as np
 import pinocchio as pin
 import pytest
 from geometry_msgs.msg import PoseStamped
-from graph import Graph, Observer, real_time_score
+from graph import Graph, Observer, real_time, real_time_score
 from rclpy.qos import qos_profile_sensor_data
-from test_arm import assert_safe, settle
+from safety import assert_safe, settle
 
 from ball_tracking.arm.motion import MotionGenerator
 from ball_tracking.arm.target import JointGoal
 from ball_tracking.arm.timing import move_time
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.experiments import ddpg, trapping_models
+from ball_tracking.experiments.play import run_trial
 from ball_tracking.experiments.rig import Rig
-from ball_tracking.experiments.trapping import TrappingExperiment
+from ball_tracking.experiments.runner import shared_stage
 from ball_tracking.experiments.trials import summarize
 from ball_tracking.files.cells import save_cell
 from ball_tracking.forecast.networks import ArrivalNetwork, TrajectoryNetwork
@@ -34,8 +35,8 @@ def box():
 
 
 def trials(box, method, speed, count):
-    experiment = TrappingExperiment(box.cell, method, speed, seed=1)
-    return [experiment.run_trial() for _ in range(count)]
+    stage = shared_stage("trapping", box.cell, (("speed", speed),))
+    return [run_trial(stage, method, 1, number, record=number < 4) for number in range(count)]
 
 
 def rate(trials):
@@ -145,6 +146,7 @@ def test_a_cell_of_the_wrong_task_is_refused(refusal, box, cell, tmp_path):
     assert "no microphones" in refusal("experiment", "tracking", "--cell", tmp_path / "box.yaml")
 
 
+@real_time
 @real_time_score
 def test_the_graph_on_the_emulated_ur():
     with Graph("trapping", "arm:=ur_emulator", "trials:=4", "speed:=1") as graph:
@@ -152,6 +154,7 @@ def test_the_graph_on_the_emulated_ur():
     assert sum(trial["success"] for trial in graph.of("trial")) >= 2, graph.errors
 
 
+@real_time
 def test_the_graph_follows_a_mocaps_best_effort_poses(box, tmp_path):
     save_cell(
         box.cell.changed("camera", frame="mocap", position=(0.1, 0.0, 0.0)), tmp_path / "cell.yaml"

@@ -8,12 +8,14 @@ from contextlib import closing
 import numpy as np
 import psutil
 import pytest
+from graph import real_time
 
 from ball_tracking.benchmarks.ur import Bench
 from ball_tracking.cell.errors import DeviceError
 from ball_tracking.devices.ur_emulator.server import UrEmulator
 from ball_tracking.files.cells import save_cell
 
+pytestmark = real_time
 ADDRESS = f"127.78.{os.getpid() % 250}.1"
 
 

@@ -68,14 +68,14 @@ def grow(
             continue
         count += 1
         if np.abs(nodes[count - 1] - goals[goal]).max() < 1e-9:
-            path = _branch(nodes, parents, count - 1)
+            path = shorten(scene, _branch(nodes, parents, count - 1), spacing)
             length = np.sqrt(((path[1:] - path[:-1]) ** 2).sum(axis=1)).sum()
             if length < least:
                 best, least = path, length
             waiting.remove(goal)
             if not (to_all and len(waiting)):
                 break
-    return shorten(scene, best, spacing)
+    return best
 
 
 @njit(cache=True)

@@ -21,6 +21,7 @@ JOINT, BOUND, HALF_X, HALF_Y, HALF_Z, DISC, BALL = range(7)
 MARGIN = 2e-4  # m or rad, for the error of interpolating between knots
 FAR_APART = 0.08  # m
 PROJECTIONS = 6
+SPEED_CHECK = 0.005  # s between poses at most, since the tool is fastest just as braking begins
 
 
 def describe_shapes(shapes: pin.GeometryModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -108,7 +109,7 @@ def curve(
         fastest = 0.0
         for joint in range(joints):
             fastest += max(abs(knots[k, 1, joint]), abs(knots[k + 1, 1, joint])) * levers[joint]
-        counts[k] += int(1.1 * fastest * (times[k + 1] - times[k]) / spacing)
+        counts[k] += int((times[k + 1] - times[k]) * max(1.1 * fastest / spacing, 1 / SPEED_CHECK))
     poses, frames = np.empty((counts.sum(), joints)), np.empty((joints + 2, 3, 4))
     velocity, n, top = np.empty(joints), 0, 0.0
     for k in range(len(counts)):
@@ -121,9 +122,8 @@ def curve(
                 bend, twist = 3 * change - 2 * first - last, first + last - 2 * change
                 poses[n, joint] = knots[k, 0, joint] + s * (first + s * (bend + s * twist))
                 velocity[joint] = (first + s * (2 * bend + 3 * s * twist)) / span
-            if part % 2 == counts[k] % 2:
-                place_joints(scene[0], poses[n], frames)
-                top = max(top, _tool_speed(frames, velocity))
+            place_joints(scene[0], poses[n], frames)
+            top = max(top, _tool_speed(frames, velocity))
             n += 1
     return poses, top
 

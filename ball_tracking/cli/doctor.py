@@ -14,7 +14,7 @@ from ball_tracking.experiments import checkup
 
 def run(options: Namespace) -> int:
     """Exits 1 if any check fails."""
-    cell, failed = load_cell(options.cell), []
+    cell, failed = load_cell(options.cell, options.task), []
 
     def check(name: str, look: Callable[[], str], passed: str = "ok") -> bool:
         try:

@@ -8,5 +8,5 @@ from ball_tracking.cell.errors import BallTrackingError
 def require(module: str, extra: str) -> None:
     if find_spec(module) is None:
         raise BallTrackingError(
-            f"{module} is not installed; in the checkout: pip install '.[{extra}]'"
+            f"{module} is not installed; add it with: pip install 'ball_tracking[{extra}]'"
         )

@@ -63,6 +63,7 @@ def build_parser() -> ArgumentParser:
         "--minutes", type=positive, default=30.0, help="of the row soak; default: 30"
     )
     _training(commands)
+    command(commands, "compile", "compile", "compile the hot loops now, and not at their first use")
     return parser
 
 

@@ -16,6 +16,7 @@ from ball_tracking.tasks.trapping.box import Box
 
 ARRIVAL_STD = 1e-6  # s: a calibrated array and a hard ball
 WORST_ERROR = 0.01  # m
+ROOM = 0.1  # m
 LISTENING = 1.0  # s
 KINEMATICS_ERROR = 0.002  # m
 
@@ -40,7 +41,10 @@ def reach(cell: Cell) -> str:
             raise CellError(f"the box reaches {share:.0%} of the table; move the base closer")
         return f"the box reaches {share:.0%} of the table"
     arm = Kinematics(cell)
-    planner, paddle = Planner(arm), Paddle(cell)
+    planner = Planner(arm)
+    if cell.tool.faces != "-x":
+        return _room_round_home(arm, planner)
+    paddle = Paddle(cell)
     side = cell.tracking.half_width
     points = paddle.nearest_allowed(np.mgrid[-side:side:13j, 0:0.35:8j].reshape(2, -1).T)
     for y, z in points:
@@ -51,6 +55,22 @@ def reach(cell: Cell) -> str:
                 "narrow tracking.half_width"
             )
     return f"the paddle reaches y ±{side:.2f} m up to z 0.35 m"
+
+
+def _room_round_home(arm: Kinematics, planner: Planner) -> str:
+    cell = arm.cell
+    for step in ROOM * np.vstack([np.eye(3), -np.eye(3)]):
+        point = np.clip(
+            cell.home + step,
+            np.add(cell.workspace.low, 0.02),
+            np.subtract(cell.workspace.high, 0.02),
+        )
+        q = planner.solve(point, cell.facing)
+        if problem := "it is out of reach" if q is None else arm.violation(q):
+            raise CellError(
+                f"the tool cannot be at {point.round(2).tolist()}: {problem}; move the base"
+            )
+    return f"the tool can move {ROOM} m each way from home, or to the workspace's edge"
 
 
 def microphones(cell: Cell, name: str) -> str:

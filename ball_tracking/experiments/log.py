@@ -17,7 +17,8 @@ from ball_tracking.inference.posterior import BallPosterior, Estimate
 
 HOME = 1  # ArmTarget.HOME
 PACKAGE = "ball_tracking_msgs/msg/"
-ANSWER_WITHIN = 0.035  # s: a later target was caused by something else
+LIKELY = 0.5  # that the ball comes, for a cloud to count as a forecast
+ANSWER_WITHIN = 0.15  # s: a later target was caused by something else
 
 
 class RunLog:
@@ -58,13 +59,13 @@ class RunLog:
     def forecast_errors(self) -> np.ndarray:
         """Rows of how far ahead (s) and by how much (m) each forecast was off."""
         forecasts, rows = [m for _, m in self._found["forecast"] if len(m.x)], [np.empty((0, 2))]
-        clouds = [m for m in forecasts if len(m.weight)]
+        clouds = [m for m in forecasts if m.weight.sum() > LIKELY]
         last = {m.track: _centre(m) for m in clouds}
         for message in clouds:
             error = np.linalg.norm(np.nan_to_num(_centre(message) - last[message.track])[1:])
             rows += [np.array([[_centre(message)[0], error]])] * bool(error)
         topics = self._bag.topics_of(POSITION_TYPES)
-        if self.cell and len(topics) == 1 and len(clouds) < len(forecasts):
+        if self.cell and len(topics) == 1 and not any(len(m.weight) for m in forecasts):
             seen = np.vstack(list(read_tracks(self._bag.path, self.cell, topics[0]).values()))
             for m in forecasts:
                 made, points = seconds(m.header.stamp), np.column_stack([m.x, m.y, m.z])

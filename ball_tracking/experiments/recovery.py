@@ -3,7 +3,6 @@
 import numpy as np
 
 from ball_tracking.arm.chain import reach
-from ball_tracking.arm.timing import move_range
 from ball_tracking.cell.schema import Cell
 from ball_tracking.experiments.juggling import JugglingStage
 from ball_tracking.experiments.play import START, Play
@@ -15,6 +14,7 @@ from ball_tracking.sim.juggling import DROP
 
 FURTHEST = 0.5  # m
 DURATION = 5.0  # s
+NEARLY_LEVEL = 0.02  # m, or some degrees of tilt
 NEAR_THE_AXIS = 0.2  # m
 RIM = np.array([(np.cos(a), np.sin(a), 0.0) for a in np.arange(16) * np.pi / 8])
 
@@ -37,16 +37,18 @@ def recovers(cell: Cell, method: str, offset: np.ndarray, seed: tuple[int, ...])
 
 
 def in_reach(cell: Cell, offset: np.ndarray) -> bool:
-    """Whether an arm told at the release could have a level paddle's rim under the ball in time."""
+    """Whether an arm told at the release, and never braking, could get its rim under the ball."""
     stage = _stage(cell)
     arm, home, spot = stage.arm, stage.planner.home, np.array(cell.juggling.axis or cell.home[:2])
     for depth in np.arange(0, cell.home[2] - cell.workspace.low[2], 0.05):
-        span = move_range(arm, 0 * home, np.array(np.sqrt(2 * (DROP + depth) / GRAVITY) - LAG))
-        bounds = np.clip(home + span, arm.lower, arm.upper)
+        seconds = np.sqrt(2 * (DROP + depth) / GRAVITY) - LAG
+        peak = np.minimum(arm.max_acceleration * seconds, arm.max_velocity)
+        span = peak * (seconds - peak / (2 * arm.max_acceleration))
+        bounds = np.clip([home - span, home + span], arm.lower, arm.upper)
         ball = np.append(spot + offset, cell.home[2] - depth)
         for centre in (ball, *(ball + cell.tool.radius * RIM)):
             q, miss = reach(arm.chain, home, np.append(centre, UP), bounds, np.ones(len(home)))
-            if miss < 0.005 and not arm.violation(q):
+            if miss < NEARLY_LEVEL and not arm.violation(q):
                 return True
     return False
 

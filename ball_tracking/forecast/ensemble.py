@@ -8,7 +8,7 @@ TAIL = 5.0  # Student's degrees of freedom: rough balls are not Gaussian
 
 @njit(cache=True)
 def moments(state: np.ndarray, first: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of the prediction, in `size` columns from `first`; its covariance with each column."""
+    """Of the prediction, in `size` columns from `first`: its mean, and covariance with all."""
     count, width = state.shape
     mean, cross = np.zeros(width), np.zeros((size, width))
     for n, column in np.ndindex(count, width):

@@ -22,6 +22,12 @@ class Path:
         """The expected distance (RMS, m) from the truth; empty if unknown. Costly, so on demand."""
         return self.spread()
 
+    def above(self, level: float) -> "Path":
+        """Up to where the ball falls through a level (m)."""
+        part = slice(np.flatnonzero(self.positions[:, 2] > level).max(initial=-1) + 1)
+        times, positions, velocities = self.times[part], self.positions[part], self.velocities[part]
+        return Path(times, positions, velocities, self.contacts[part], lambda: self.std[part])
+
 
 def errors_against(
     made: float, times: np.ndarray, points: np.ndarray, seen: np.ndarray

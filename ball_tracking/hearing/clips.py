@@ -17,6 +17,11 @@ class Clip:
     onset: int  # index into the frames
     start_time: float  # s
 
+    def aligned(self, shifts: np.ndarray) -> np.ndarray:
+        """The samples with each channel brought forward by its number of samples."""
+        frames = np.arange(self.samples.shape[1] - shifts.max())
+        return np.take_along_axis(self.samples, shifts[:, None] + frames, axis=1)
+
 
 class Clipper:
     """Gives a clip once `tail` seconds after its onset are in. No clip spans a gap."""

@@ -99,7 +99,7 @@ def _score(
     microphones: np.ndarray,
     per_metre: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A fine grid in each tile: its points, their paths (m) to each microphone, and their scores."""
+    """A fine grid in each tile: its points, their paths (m) to each microphone, their scores."""
     count = len(tiles) * POINTS_PER_SIDE**2
     points, paths, scores = (
         np.empty((count, 2)),

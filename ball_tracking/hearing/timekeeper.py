@@ -10,7 +10,8 @@ from ball_tracking.hearing.clips import Clip, Clipper
 from ball_tracking.hearing.rhythm import LONGEST_FLIGHT, find_trains
 from ball_tracking.hearing.signals import AudioBlock, Bounce
 
-TAIL = 0.025  # s
+TAIL = 0.03  # s
+PRE_ECHO = 0.005  # s by which the smear of an mp3 can set off the detector early
 DOUBLE_PEAK = 0.018  # s
 ECHO_DELAY = 0.2  # s
 ECHO_LOSS = 5.0  # dB
@@ -32,7 +33,9 @@ def bounce_times(blocks: Iterable[AudioBlock]) -> Iterator[Bounce]:
     clipper = Clipper(TAIL)
     pending: list[_Click] = []
     for block in blocks:
-        for click in filter(None, map(_measure, clipper.push(block))):
+        for click in filter(
+            None, (_measure(c, 0.0) or _measure(c, PRE_ECHO) for c in clipper.push(block))
+        ):
             pause = click.t - pending[-1].t if pending else np.inf
             if pause > LONGEST_FLIGHT or len(pending) >= MOST_PENDING:
                 yield from _bounces(pending)
@@ -44,14 +47,14 @@ def bounce_times(blocks: Iterable[AudioBlock]) -> Iterator[Bounce]:
     yield from _bounces(pending)
 
 
-def _measure(clip: Clip) -> _Click | None:
+def _measure(clip: Clip, late: float) -> _Click | None:
     def index(seconds: float) -> int:
-        return clip.onset + round(seconds * clip.rate)
+        return clip.onset + round((seconds + late) * clip.rate)
 
     attack = find_attack(clip.samples, clip.rate, index(-0.005), index(0.005))
     steps = np.diff(clip.samples)
     burst = np.mean(steps[:, index(-0.001) : index(0.006)] ** 2)
-    after = np.mean(steps[:, index(0.014) :] ** 2)
+    after = np.mean(steps[:, index(0.014) : index(0.025)] ** 2)
     if attack.snr < MIN_SNR or attack.jumps.max() < 2 or after > 0.8 * burst:
         return None
     return _Click(clip.start_time + attack.index / clip.rate, 10 * np.log10(burst), attack.snr)

@@ -13,7 +13,7 @@ from ball_tracking.physics.flight import GRAVITY, turn
 
 DROP_HEIGHT = 0.26  # m
 SIMULATIONS = 6000
-STEPS = 2500
+STEPS = 6000
 HEARING_NOISE = (1e-4, 3e-4, 3e-4)  # s, m, m
 FEATURES = {"both": [0, 1, 2, 3], "time": [0], "position": [1, 2, 3]}
 

@@ -12,8 +12,10 @@ from torch import nn
 from ball_tracking.cell.errors import FileError
 from ball_tracking.inference.weights import load_weights, save_weights
 
-COMPONENTS = 5
-WIDTH = 64
+COMPONENTS = 10
+WIDTH = 32  # wider ones learn the few thousand simulations by heart
+WEIGHT_DECAY = 0.03
+SQUASH = 4.0  # stds, within which an input is held, so that a freak one is not extrapolated from
 BATCH = 256
 
 torch.set_num_threads(1)  # the layers are too small to share out, and the cores are wanted
@@ -56,6 +58,8 @@ class MixtureNetwork(nn.Module):
             nn.SiLU(),
             nn.Linear(WIDTH, WIDTH),
             nn.SiLU(),
+            nn.Linear(WIDTH, WIDTH),
+            nn.SiLU(),
             nn.Linear(WIDTH, COMPONENTS * (1 + 2 * outputs)),
         )
         # Rows: the mean and the standard deviation that the training data had.
@@ -63,8 +67,8 @@ class MixtureNetwork(nn.Module):
         self.register_buffer("output_scale", torch.ones(2, outputs))
 
     def forward(self, x: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
-        raw = self.layers((x - self.input_scale[0]) / self.input_scale[1])
-        raw = raw.reshape(len(x), COMPONENTS, -1)
+        scaled = (x - self.input_scale[0]) / self.input_scale[1]
+        raw = self.layers(SQUASH * torch.tanh(scaled / SQUASH)).reshape(len(x), COMPONENTS, -1)
         means, log_stds = raw[..., 1:].chunk(2, dim=-1)
         centre, scale = self.output_scale
         return raw[..., 0].log_softmax(-1), centre + scale * means, log_stds + scale.log()
@@ -88,7 +92,7 @@ def train(inputs: np.ndarray, outputs: np.ndarray, steps: int) -> MixtureNetwork
         network = MixtureNetwork(x.shape[1], y.shape[1])
         network.input_scale[:] = torch.stack([x.mean(0), x.std(0)])
         network.output_scale[:] = torch.stack([y.mean(0), y.std(0)])
-        optimizer = torch.optim.Adam(network.parameters())
+        optimizer = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, fused=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, 6e-3, total_steps=steps)
         for batch in torch.randint(len(x), (steps, BATCH)):
             optimizer.zero_grad()

@@ -9,13 +9,13 @@ from ball_tracking.arm.motion import STRIDE
 from ball_tracking.arm.planning import Planner
 from ball_tracking.arm.target import ArmTarget
 from ball_tracking.cell.errors import BallTrackingError, ChoiceError, DeviceError
-from ball_tracking.devices.ur.drive import UrDrive
 from ball_tracking.nodes import messages, topics
+from ball_tracking.nodes.arguments import COMMON
 from ball_tracking.nodes.base import ERROR, OK, WARN, CellNode
+from ball_tracking.nodes.drives import RealDrive, SimDrive
 from ball_tracking.nodes.peers import Peers
-from ball_tracking.nodes.sim_drive import SimDrive
 
-ARMS = ("sim", "ur_emulator", "ur")
+ARMS = COMMON["arm"].choices
 MOST_SKEW = 0.01  # s
 CONNECT_TIMEOUT = 8.0  # s after the rest of the graph is up
 
@@ -37,16 +37,12 @@ class ArmControl(CellNode):
             raise BallTrackingError("with use_sim_time, as in a replay, only arm:=sim may move")
         kinematics = Kinematics(self.cell)
         planner = Planner(kinematics)
-        self._states = self.publisher(topics.JOINT_STATES)
-        self._drive: SimDrive | UrDrive = (
-            SimDrive(self, kinematics, planner.home, self._states)
-            if arm == "sim"
-            else UrDrive(self.cell, address)
+        self._drive = (
+            SimDrive(self, kinematics, planner.home) if arm == "sim" else RealDrive(self, address)
         )
         self._interlock = Interlock(kinematics, planner, self._drive)
         self._peers = Peers(self)
         self._connect_by: float | None = self.now() + CONNECT_TIMEOUT
-        self._lateness = 0.0
         self.subscribe(topics.ARM_TARGET, self._aim)
         self.serve("enable", lambda: self._operate(self._interlock.enable))
         self.serve("reset", lambda: self._operate(self._interlock.reset))
@@ -61,7 +57,8 @@ class ArmControl(CellNode):
             return ERROR, f"stopped: {self._interlock.fault}. Then call the reset service"
         skew, whose = self._peers.skew
         if abs(skew) > MOST_SKEW:
-            size = f"about {float(f'{abs(skew) * 1e3:.1g}'):.0f} ms {'ahead of' if skew > 0 else 'behind'}"
+            rough = float(f"{abs(skew) * 1e3:.1g}")  # so that the warning does not keep changing
+            size = f"about {rough:.0f} ms {'ahead of' if skew > 0 else 'behind'}"
             return (
                 WARN,
                 f"the clock of {whose} is {size} ours; keep them in step with chrony",
@@ -77,7 +74,7 @@ class ArmControl(CellNode):
             "state": self._interlock.state,
             "idle": self._interlock.idle,
             "lag": round(self._drive.lag, 4),
-            "worst servo lateness": round(self._lateness, 5),
+            "worst servo lateness": round(self._drive.lateness, 5),
             **{f"rejected: {cause}": count for cause, count in self._interlock.rejected.items()},
         }
 
@@ -103,14 +100,7 @@ class ArmControl(CellNode):
         return "the arm is disabled"
 
     def _tick(self) -> None:
-        if isinstance(self._drive, SimDrive):
-            self._drive.advance()
-        else:
-            for status in self._drive.poll():
-                self._lateness = max(self._lateness, status.lateness)
-                self._states.publish(
-                    messages.joint_message(status.t, status.position, status.velocity)
-                )
+        self._drive.advance()
         if silent := self._peers.silent:
             self._interlock.trip(f"{', '.join(silent)} has gone silent; start it again")
         self._await_connection()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Polygon, Rectangle
 
 from ball_tracking.cell.schema import Cell
 from ball_tracking.hearing.envelope import Envelope
@@ -53,8 +53,8 @@ def bounce_map(
             * RING
             @ np.linalg.cholesky(bounce.impact_covariance[1:, 1:] + 1e-14 * np.eye(2)).T
         )
-        axes.plot(
-            *(bounce.impact[1:] + outline).T, color="0.5", linewidth=0.6, scalex=False, scaley=False
+        axes.add_artist(
+            Polygon(bounce.impact[1:] + outline, fill=False, color="0.5", linewidth=0.6)
         )
     t, x, y = np.array([bounce.impact for bounce in bounces]).T
     figure.colorbar(

@@ -51,7 +51,8 @@ class BestJuggler(Juggler):
         if self._filter.last_seen < self._due:
             return None
         self._due = self._filter.last_seen + REPLAN_PERIOD - 1e-3
-        self.forecast = path = self._filter.forecast(self._filter.last_seen + AHEAD)
+        self._path = path = self._filter.forecast(self._filter.last_seen + AHEAD)
+        self.forecast = path.above(self._level)
         if path.positions[:, 2].max() < self._level - FALLEN:
             return self._give_up(now)
         if self._unlearned and path.times[0] > self._flight + LEARN_AFTER:
@@ -72,10 +73,10 @@ class BestJuggler(Juggler):
 
     def _impact_in_doubt(self) -> Descent | None:
         """The impact that was planned, by the last forecast that was made before it."""
-        if not (self._striker.expected and self.forecast):
+        if not self._striker.expected:
             return None
         level = self._striker.expected.position[2]
-        return descent(self.forecast, level, self._cell.gravity) or self._striker.expected
+        return descent(self._path, level, self._cell.gravity) or self._striker.expected
 
     def _learn(self, impact: Descent, path: Path) -> None:
         self._unlearned, face = None, Face.at(self._arm, self._joints, impact.t)

@@ -68,12 +68,13 @@ class EarJuggler(Juggler):
         ball, gravity = self.restitution, self._cell.gravity * UP
         outgoing, ahead = ball.predict(impact.incoming, impact.face), AHEAD[:, None]
         positions = impact.ball + outgoing * ahead - gravity * ahead**2 / 2
-        self.forecast = Path(impact.t + AHEAD, positions, outgoing - gravity * ahead, AHEAD < 0)
+        path = Path(impact.t + AHEAD, positions, outgoing - gravity * ahead, AHEAD < 0)
+        self.forecast = path.above(self._level)
         self._earliest = impact.t + EARLIEST * 2 * outgoing[2] / self._cell.gravity
         self._shadow.correct(self._felt, *self._joint_state())
         self._striker.new_flight()
         beliefs = Beliefs(ball.e, 0.0, ball.veer, WINDOW, may_lift=ball.weight > DROP_WEIGHT)
-        return self._striker.plan(now, self.forecast, self.goal, beliefs)
+        return self._striker.plan(now, path, self.goal, beliefs)
 
     def _explain(self, bounce: Bounce) -> _Impact:
         face, gravity = Face.at(self._arm, self._joints, bounce.t), self._cell.gravity

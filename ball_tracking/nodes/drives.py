@@ -1,29 +1,42 @@
-"""The simulated arm, seen from arm_control: setpoints go to sim_cell, joint states come back."""
-
-from typing import Any
+"""The arms that arm_control drives. Each publishes its joint states when told to `advance`."""
 
 import numpy as np
 
 from ball_tracking.arm.kinematics import Kinematics
 from ball_tracking.arm.motion import MotionGenerator
+from ball_tracking.devices.ur.drive import UrDrive
 from ball_tracking.nodes import messages, topics
 from ball_tracking.nodes.base import CellNode
 
 MOST_BEHIND = 0.1  # s of steps that are caught up on after a stall
 
 
+class RealDrive(UrDrive):
+    def __init__(self, node: CellNode, address: str) -> None:
+        super().__init__(node.cell, address)
+        self._states = node.publisher(topics.JOINT_STATES)
+        self.lateness = 0.0  # s, of the servo's worst tick
+
+    def advance(self) -> None:
+        for status in self.poll():
+            self.lateness = max(self.lateness, status.lateness)
+            self._states.publish(messages.joint_message(status.t, status.position, status.velocity))
+
+
 class SimDrive(MotionGenerator):
+    """Setpoints go to sim_cell, and joint states come back."""
+
+    lateness = 0.0
     problem = None
     connected = True
 
-    def __init__(
-        self, node: CellNode, kinematics: Kinematics, home: np.ndarray, states: Any
-    ) -> None:
+    def __init__(self, node: CellNode, kinematics: Kinematics, home: np.ndarray) -> None:
         super().__init__(kinematics, home)
         self._node, self._period, self.lag = node, node.cell.robot.period, node.cell.robot.lag
         self._stepped = node.now()
         self._commands = node.publisher(topics.SIM_JOINT_COMMANDS)
-        self._states, self._feedback = states, node.tap(topics.SIM_JOINT_STATES)
+        self._states = node.publisher(topics.JOINT_STATES)
+        self._feedback = node.tap(topics.SIM_JOINT_STATES)
 
     def advance(self) -> None:
         for state in self._feedback.take()[-1:]:
