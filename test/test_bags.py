@@ -150,7 +150,8 @@ def test_a_killed_writer_keeps_all_that_it_flushed(tmp_path, storage):
         "import os, pathlib; from ball_tracking.files.bags.writer import *\n"
         f"writer = BagWriter(pathlib.Path(r'{tmp_path}/bag'), '{storage}')\n"
         f"row = (1, 1, {word('x')!r} + bytes(9000), Recorded('/words', '{TYPE}'))\n"
-        "writer.write([row] * 7); writer.flush(); writer.write([row] * 900); os.kill(os.getpid(), 9)"
+        "writer.write([row] * 7); writer.flush()\n"
+        "writer.write([row] * 900); os.kill(os.getpid(), 9)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == -9
     assert sum(Bag(tmp_path / "bag").counts.values()) >= 7

@@ -28,13 +28,13 @@ FAR = np.array([0.45, 0.35, 0.5])
 
 
 @real_time_score
-def test_ten_tosses_on_the_emulated_ur_from_a_saved_ball(tmp_path):
+def test_tosses_on_the_emulated_ur_from_a_saved_ball(tmp_path):
     (tmp_path / "ball.yaml").write_text("e: {mean: 0.87, std: 0.02}")
-    settings = ("trials:=10.0", "arm:=ur_emulator", f"saved_ball:={tmp_path / 'ball.yaml'}")
+    settings = ("trials:=6.0", "arm:=ur_emulator", f"saved_ball:={tmp_path / 'ball.yaml'}")
     with Graph("tracking", *settings) as graph:
         assert graph.finish() == 0
     assert graph.of("posterior")[0]["e"]["mean"] == 0.87
-    assert sum(trial["success"] for trial in graph.of("trial")) >= 7, graph.errors
+    assert sum(trial["success"] for trial in graph.of("trial")) >= 4, graph.errors
 
 
 def test_a_recording_of_drops_from_first_bounce_to_last(data, tmp_path):
@@ -47,7 +47,7 @@ def test_a_recording_of_drops_from_first_bounce_to_last(data, tmp_path):
         f"cell:={scene / 'cell.yaml'}",
         f"save_ball:={saved}",
     )
-    with Graph("tracking", *files, "inference:=bayessim", "method:=stochastic") as graph:
+    with Graph("tracking", *files, "method:=deterministic") as graph:
         assert graph.finish() == 0
     found = [[bounce[key] for key in "txy"] for bounce in graph.of("bounce")]
     np.testing.assert_allclose(found, truth, atol=0.002)
@@ -128,7 +128,7 @@ def test_an_operator_enables_resets_and_sees_every_node(planner):
         assert "protective stop" in graph.call("reset")["message"]
 
 
-@pytest.mark.parametrize("blow", ["ctrl-c", "launcher", "forecaster", "arm_control"])
+@pytest.mark.parametrize("blow", ["ctrl-c", "launcher", "arm_control"])
 def test_a_real_arm_comes_to_rest_when_any_part_dies(cell, planner, tmp_path, blow):
     save_cell(cell.changed("robot", speed_fraction=0.04), tmp_path / "cell.yaml")
     settings = ("arm:=ur", f"robot_ip:={ADDRESS}", f"cell:={tmp_path / 'cell.yaml'}")

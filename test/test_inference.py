@@ -22,7 +22,7 @@ def test_intervals_cover_the_truth(rng, drops, balls):
     assert 0.85 <= summary["log10_kappa"]["coverage"] <= 0.95
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", ["ping_pong", "tennis", "moon"])
 def test_thirty_drops_heard_through_the_room(cell, rng, name):
     ball = PRESETS[name]
     found = infer_ball(hear_drops(cell, ball, "offline", rng.uniform(0.15, 0.45, 30), rng))

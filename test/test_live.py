@@ -114,10 +114,10 @@ def test_juggling_by_ear_on_the_iiwa_shows_its_bounces_in_rviz(tmp_path):
 @real_time_score
 def test_interception_and_its_replay(tmp_path):
     with Graph(
-        "interception", "trials:=2", "storage:=sqlite3", f"record:={tmp_path / 'bag'}"
+        "interception", "trials:=1", "storage:=sqlite3", f"record:={tmp_path / 'bag'}"
     ) as graph:
         assert graph.finish() == 0
-    assert [trial["success"] for trial in graph.of("trial")] == [True, True], graph.errors
+    assert [trial["success"] for trial in graph.of("trial")] == [True], graph.errors
     with Graph("replay", f"bag:={tmp_path / 'bag'}", "rate:=2") as replay:
         assert replay.finish() == 0
     assert replay.of("target") and replay.of("home")

@@ -45,13 +45,13 @@ def recording(cell, rng, tmp_path):
 def test_capture_is_bit_exact(recording, tmp_path):
     script = "print(json.dumps(np.vstack([card.read().samples for _ in range(200)]).tolist()))"
     captured = capture(tmp_path, tmp_path / "taps.raw", script)
-    np.testing.assert_array_equal(captured, recording[0][: 200 * 256])
+    np.testing.assert_array_equal(captured, recording[0][: 200 * 128])
 
 
 def test_lost_samples_leave_a_jump_in_the_index(tmp_path):
     script = (
-        "time.sleep(1); starts = [card.read().first_sample for _ in range(3000)]\n"
-        "print(json.dumps([card.overflows, int((np.diff(starts) > 256).sum())]))"
+        "time.sleep(1); starts = [card.read().first_sample for _ in range(6000)]\n"
+        "print(json.dumps([card.overflows, int((np.diff(starts) > 128).sum())]))"
     )
     overflows, jumps = capture(tmp_path, "/dev/zero", script)
     assert overflows == jumps > 0

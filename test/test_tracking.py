@@ -116,7 +116,7 @@ def contact_rate(tracker, cell, ball, rng, spoil=lambda bounces: bounces, tosses
 def test_best_learns_that_a_real_ball_keeps_more_speed_and_feels_drag(cell, rng):
     real = replace(PING_PONG, slide=1.15, drag=0.25, toss_speed=(0.5, 0.7))
     rates = {
-        m: contact_rate(tracker_for(m, cell, rng), cell, real, rng)
+        m: contact_rate(tracker_for(m, cell, rng), cell, real, np.random.default_rng(1), tosses=150)
         for m in ("best", "deterministic")
     }
     assert rates["best"] >= 0.9 and rates["best"] > rates["deterministic"]

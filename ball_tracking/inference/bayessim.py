@@ -13,7 +13,7 @@ from ball_tracking.physics.flight import GRAVITY, turn
 
 DROP_HEIGHT = 0.26  # m
 SIMULATIONS = 6000
-STEPS = 6000
+STEPS, ABLATION_STEPS = 6000, 1500
 HEARING_NOISE = (1e-4, 3e-4, 3e-4)  # s, m, m
 FEATURES = {"both": [0, 1, 2, 3], "time": [0], "position": [1, 2, 3]}
 
@@ -40,7 +40,8 @@ def network(subset: str = "both") -> MixtureNetwork:
         return observed[:, FEATURES[subset]], parameters
 
     settings = (E_PRIOR, LOG10_KAPPA_PRIOR, DROP_HEIGHT, SIMULATIONS)
-    return trained(f"bayessim-{subset}", (*settings, HEARING_NOISE, RELEASE_SPEED_STD), STEPS, data)
+    steps = STEPS if subset == "both" else ABLATION_STEPS
+    return trained(f"bayessim-{subset}", (*settings, HEARING_NOISE, RELEASE_SPEED_STD), steps, data)
 
 
 def posteriors(observed: np.ndarray, subset: str = "both") -> Mixtures:

@@ -169,7 +169,10 @@ def main() -> None:
         servo.run()
         cause = servo.cause
     except Exception as error:  # whatever it is, the arm stops
-        cause = (servo and servo.cause) or str(error).strip() or repr(error)
+        cause = str(error).strip() or repr(error)
+        if isinstance(error, RuntimeError):  # ur_rtde's, which says as little as "End of file"
+            cause = f"the link to the controller failed ({cause}); check the cable"
+        cause = (servo and servo.cause) or cause
     with suppress(OSError):
         supervisor.send(Ended(cause))
     # On a frozen link the halt would wait for minutes; the watchdog has stopped the arm by then.

@@ -4,7 +4,8 @@ import numpy as np
 
 from ball_tracking.forecast.path import Path
 
-LONGEST_CHUNK = 0.3  # of the time in which gravity takes a ball 3 m, or old data would mislead
+# By degree, as shares of the time in which a ball falls 3 m. A line goes stale much sooner.
+LONGEST_CHUNK = {1: 0.06, 2: 0.3}
 
 
 class ChunkPredictor:
@@ -12,7 +13,7 @@ class ChunkPredictor:
 
     def __init__(self, degree: int, gravity: float) -> None:
         self._degree = degree
-        self._longest = LONGEST_CHUNK * np.sqrt(6 / max(gravity, 0.5)) * degree / 2
+        self._longest = LONGEST_CHUNK[degree] * np.sqrt(6 / max(gravity, 0.5))
         self._rows: list[np.ndarray] = []
 
     @property
