@@ -43,10 +43,8 @@ def audio_data(raw, bytes_a_second, stamped=False, info=None, size=4001):
     if info:
         yield EPOCH, "/mic/audio_info", make(AUDIO_INFO, *info)
     for first in range(0, len(raw), size):
-        t, message = (
-            EPOCH + first / bytes_a_second,
-            make(AUDIO_DATA, np.frombuffer(raw[first : first + size], np.uint8)),
-        )
+        t = EPOCH + first / bytes_a_second
+        message = make(AUDIO_DATA, np.frombuffer(raw[first : first + size], np.uint8))
         yield (
             t + size / bytes_a_second,
             "/mic/audio",
@@ -56,10 +54,8 @@ def audio_data(raw, bytes_a_second, stamped=False, info=None, size=4001):
 
 def poses(rows, frame="table"):
     for t, *position in rows:
-        point, turn = (
-            make("geometry_msgs/msg/Point", *position),
-            make("geometry_msgs/msg/Quaternion", 0, 0, 0, 1),
-        )
+        point = make("geometry_msgs/msg/Point", *position)
+        turn = make("geometry_msgs/msg/Quaternion", 0, 0, 0, 1)
         pose = make("geometry_msgs/msg/Pose", point, turn)
         yield (
             EPOCH + t,

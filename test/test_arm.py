@@ -189,10 +189,8 @@ def test_the_iiwa_has_its_makers_reach_and_the_compiled_solver_finds_it(rng):
     assert np.degrees(arm.model.velocityLimit) == pytest.approx([98, 98, 100, 130, 140, 180, 180])
     for q in rng.uniform(0.3, 1.2, (10, 7)):
         pose = arm.tool_pose(q)
-        goal, limits = (
-            np.append(pose.translation, pose.rotation[:, 2]),
-            np.array([arm.lower, arm.upper]),
-        )
+        goal = np.append(pose.translation, pose.rotation[:, 2])
+        limits = np.array([arm.lower, arm.upper])
         found, miss = reach(arm.chain, q + 0.2, goal, limits, np.ones(7))
         assert miss < 1e-4 and arm.tool_pose(found).translation == pytest.approx(goal[:3], abs=1e-4)
 

@@ -73,6 +73,8 @@ def test_split_files_are_read_in_order_and_a_missing_one_is_named(run, refusal, 
         (file,) = write_bag(tmp_path / f"part_{number}", [blocks[n] for n in part]).glob("*.mcap")
         file.rename(bag / f"bag_{number}.mcap")
     assert places(run("locate", bag, *CELL)) == pytest.approx(taps[1], abs=0.002)
+    (bag / "bag_13.mcap").touch()
+    assert run("info", bag)[0]["count"] == len(blocks)
     about = {"message_count": len(blocks), "relative_file_paths": ["bag_0.mcap", "bag_12.mcap"]}
     (bag / "metadata.yaml").write_text(yaml.safe_dump({"rosbag2_bagfile_information": about}))
     assert "lacks bag_12.mcap" in refusal("info", bag)

@@ -66,10 +66,8 @@ def test_real_rolling(data):
     """The model's noise was set on the even-numbered shots."""
     table = Table(size=(1.42, 2.84), cushion_height=0.04)
     priors = Priors.of(Cell(table=table, ball=BallSection(preset="billiard", radius=0.03075)))
-    rows, events = (
-        read(data / "billiards/tracks.csv"),
-        read(data / "billiards/events.csv", dtype=str),
-    )
+    rows = read(data / "billiards/tracks.csv")
+    events = read(data / "billiards/events.csv", dtype=str)
     errors = []
     for shot, ball in np.unique(rows[rows[:, 0] % 2 == 1, :2], axis=0).astype(int):
         track = rows[(rows[:, 0] == shot) & (rows[:, 1] == ball), 2:] - (0, 0.71, 1.42)

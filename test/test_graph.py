@@ -94,10 +94,8 @@ def test_bad_arguments_start_nothing(refusal, settings, says):
 
 def test_an_operator_enables_resets_and_sees_every_node(planner):
     with Graph("tracking", "arm:=ur_emulator") as graph, closing(Observer(graph)) as observer:
-        diagnostics, joints = (
-            observer.listen(topics.DIAGNOSTICS),
-            observer.listen(topics.JOINT_STATES),
-        )
+        diagnostics = observer.listen(topics.DIAGNOSTICS)
+        joints = observer.listen(topics.JOINT_STATES)
         targets = observer.node.create_publisher(topics.ARM_TARGET.type, "arm_target", 5)
         observer.until(
             lambda: (

@@ -97,10 +97,8 @@ def test_juggling_by_ear_on_the_iiwa_shows_its_bounces_in_rviz(tmp_path):
         Graph("juggling", *settings, environment=environment) as graph,
         closing(Observer(graph)) as observer,
     ):
-        shown, frames = (
-            watch(observer, "cell", "bounces", "forecast", "target"),
-            observer.listen(topics.TF),
-        )
+        shown = watch(observer, "cell", "bounces", "forecast", "target")
+        frames = observer.listen(topics.TF)
         observer.until(lambda: frames and all(map(drawn, shown.values())))
         assert_layouts_match(observer)
         assert graph.finish() == 0

@@ -4,10 +4,13 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from bags import EPOCH, audio_data, write_bag
 from graph import DOMAINS, Graph, Observer, real_time
 from rosbags.rosbag2 import Reader
+from scenes import record_taps
 from test_experiments import headings
 
+from ball_tracking.cell.resources import resource
 from ball_tracking.cell.schema import load_cell
 from ball_tracking.devices.ur_emulator.server import UrEmulator
 from ball_tracking.files.bags.writer import Recorded
@@ -81,15 +84,18 @@ def test_offline_commands_use_the_bags_own_cell(run, demo, tmp_path):
     assert headings(tmp_path / "run.html")[:6] == wanted
 
 
-def test_a_fast_replay_by_another_method_gives_the_same_bounces(demo):
-    graph, bag, _ = demo
-    with Graph("replay", f"bag:={bag}", "rate:=4", "method:=deterministic") as replay:
+def test_a_replay_of_someone_elses_audio_from_time_zero_ends_by_itself(cell, rng, tmp_path):
+    samples, truth = record_taps(cell, 4, rng)
+    stream = audio_data(samples.tobytes(), 44100 * 12, info=(3, 44100, "F32LE", 0, "wave"))
+    bag = write_bag(tmp_path / "bag", [(t - EPOCH, *rest) for t, *rest in stream], "sqlite3")
+    settings = (f"cell:={resource('config/tracking.yaml')}", "method:=deterministic")
+    with Graph("replay", f"bag:={bag}", *settings) as replay:
         assert replay.finish() == 0
-    assert places(replay.of("bounce")) == pytest.approx(places(graph.of("bounce")), abs=1e-9)
+    assert places(replay.of("bounce")) == pytest.approx(truth, abs=0.002)
     assert replay.of("target")
 
 
-def test_a_looping_replay_starts_afresh_each_time(demo):
+def test_a_fast_looping_replay_gives_the_live_bounces_each_time(demo):
     graph, bag, _ = demo
     with Graph("replay", f"bag:={bag}", "rate:=5", "loop:=true") as replay:
         replay.until(lambda: len(replay.of("rewind")) >= 2)
@@ -100,6 +106,7 @@ def test_a_looping_replay_starts_afresh_each_time(demo):
         n for n, kind in enumerate(kinds) if kind == "rewind" and kinds[:n].count(kind) < 2
     )
     again = [event for event in replay.events[first:second] if event["event"] == "bounce"]
+    assert places(replay.of("bounce")[: len(again)]) == pytest.approx(places(again), abs=1e-9)
     assert places(again) == pytest.approx(places(graph.of("bounce")), abs=1e-9)
     assert "target" in kinds[first:second]
     assert max(event["rebounds"] for event in replay.of("posterior")) < len(again)

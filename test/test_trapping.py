@@ -162,10 +162,8 @@ def test_the_graph_follows_a_mocaps_best_effort_poses(box, tmp_path):
     settings = ("positions:=/mocap/ball", f"cell:={tmp_path / 'cell.yaml'}")
     with Graph("trapping", *settings) as graph, closing(Observer(graph)) as observer:
         joints, forecasts = observer.listen(topics.JOINT_STATES), observer.listen(topics.FORECAST)
-        mocap, pose = (
-            observer.node.create_publisher(PoseStamped, "/mocap/ball", qos_profile_sensor_data),
-            PoseStamped(),
-        )
+        mocap = observer.node.create_publisher(PoseStamped, "/mocap/ball", qos_profile_sensor_data)
+        pose = PoseStamped()
         pose.pose.position.x, pose.pose.position.y, pose.pose.position.z = 0.1, -0.1, 0.028
         frame = "map"
 

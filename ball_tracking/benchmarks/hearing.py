@@ -81,10 +81,8 @@ def streaming_memory() -> Iterator[Row]:
     for name, minutes in (("minute", 1), ("hour", 60)):
         with tempfile.TemporaryDirectory() as folder:
             path, _ = _write_taps(cell, Path(folder), round(minutes * 60 / (TAPS * TAP_PERIOD)))
-            started, words = (
-                time.perf_counter(),
-                ["locate", str(path), "--cell", str(resource(LAB)), "--json"],
-            )
+            started = time.perf_counter()
+            words = ["locate", str(path), "--cell", str(resource(LAB)), "--json"]
             with subprocess.Popen([*COMMAND, *words], stdout=subprocess.PIPE) as process:
                 peak = count = 0
                 for count, _ in enumerate(process.stdout or (), start=1):
@@ -142,10 +140,8 @@ def _gcc_phat(array: MicrophoneArray, clip: Clip) -> np.ndarray:
 def _taps(cell: Cell) -> tuple[AudioBlock, np.ndarray]:
     """A block of audio, and each tap's (t, x, y)."""
     rng = np.random.default_rng(0)
-    sound, points = (
-        Soundscape(cell, rng),
-        0.95 * rng.uniform(-cell.half_table, cell.half_table, (TAPS, 2)),
-    )
+    sound = Soundscape(cell, rng)
+    points = 0.95 * rng.uniform(-cell.half_table, cell.half_table, (TAPS, 2))
     taps = [
         Impact((n + 0.3) * TAP_PERIOD, np.append(at, 0.0), UNIT_SPEED)
         for n, at in enumerate(points)

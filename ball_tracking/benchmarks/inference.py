@@ -22,10 +22,8 @@ HELD_OUT, QUERIES, DRAWS = 4000, 50, 1000
 def posterior() -> Iterator[Row]:
     """A query is one drop's features in, and a thousand draws out."""
     rng, clock = np.random.default_rng(0), Stopwatch()
-    training, held_out = (
-        bayessim.simulate(bayessim.SIMULATIONS, rng),
-        bayessim.simulate(HELD_OUT, rng),
-    )
+    training = bayessim.simulate(bayessim.SIMULATIONS, rng)
+    held_out = bayessim.simulate(HELD_OUT, rng)
     x, theta, new_x, new_theta = (
         torch.as_tensor(a, dtype=torch.float32) for a in (*training, *held_out)
     )

@@ -70,10 +70,6 @@ def _record(row: Row) -> dict[str, Any]:
 
 
 def _cell(value: object) -> object:
-    return (
-        f"{value:.3g}"
-        if isinstance(value, float) and value < 1e3
-        else round(value)
-        if isinstance(value, float)
-        else value
-    )
+    if not isinstance(value, float):
+        return value
+    return f"{value:.3g}" if value < 1e3 else round(value)

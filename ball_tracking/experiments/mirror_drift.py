@@ -42,24 +42,20 @@ class Drift:
 def drift(cell: Cell, ideal: bool, variant: str, duration: float, seed: int) -> Drift:
     """`ideal` gives the law the ball's true state and the paper's gains."""
     stage = shared_stage("juggling", cell, (("duration", duration),))
-    gains = (
-        Gains(height_hold=IDEAL_HOLD, posture_hold=IDEAL_HOLD)
-        if ideal
-        else load_gains(cell.juggling.gains)
+    published = Gains(height_hold=IDEAL_HOLD, posture_hold=IDEAL_HOLD)
+    gains = (published if ideal else load_gains(cell.juggling.gains)).model_copy(
+        update=VARIANTS[variant]
     )
-    gains = gains.model_copy(update=VARIANTS[variant])
-    rng = np.random.default_rng(seed)
-    if ideal:
-        arm, crouch = stage.arm, np.append(cell.home + IDEAL_CROUCH, UP)
-        limits, ease = np.array([arm.lower, arm.upper]), np.ones(cell.robot.joints)
-        start, _ = reach(arm.chain, stage.planner.home, crouch, limits, ease)
-        joints = _ideal(arm, start, gains, duration, rng)
-    else:
-        juggler = MirrorJuggler(stage.arm, stage.planner.home, gains)
-        steps = Play(stage, juggler, stage.episode(START, rng)).finish(record=True).steps
-        joints = steps[:: round(SAMPLE / cell.robot.period), 7:]
-        return _measure(stage.arm, joints, steps[-1, 0])
-    return _measure(stage.arm, joints, len(joints) * SAMPLE)
+    arm, home, rng = stage.arm, stage.planner.home, np.random.default_rng(seed)
+    if not ideal:
+        play = Play(stage, MirrorJuggler(arm, home, gains), stage.episode(START, rng))
+        steps = play.finish(record=True).steps
+        return _measure(arm, steps[:: round(SAMPLE / cell.robot.period), 7:], steps[-1, 0])
+    crouch, limits = np.append(cell.home + IDEAL_CROUCH, UP), np.array([arm.lower, arm.upper])
+    joints = _ideal(
+        arm, reach(arm.chain, home, crouch, limits, np.ones(len(home)))[0], gains, duration, rng
+    )
+    return _measure(arm, joints, len(joints) * SAMPLE)
 
 
 def _ideal(

@@ -1,6 +1,7 @@
 """Plays an episode against a method on a simulated clock, faster than real time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,12 +30,10 @@ class Play:
         episode: Episode,
         sound: np.random.Generator | None = None,
     ) -> None:
-        self._stage, self._watcher, self._episode, self._start = (
-            stage,
-            watcher,
-            episode,
-            episode.now,
-        )
+        self._stage = stage
+        self._watcher = watcher
+        self._episode = episode
+        self._start = episode.now
         self.rig = Rig(stage.arm, stage.planner, episode.now, COMPUTING_TIME)
         self._rows, self._clock = 0, Stopwatch()
         self._sound = None
@@ -64,32 +63,23 @@ class Play:
 
     def finish(self, record: bool = False) -> Trial:
         """With `record`, the trial keeps its steps, its forecasts' errors and its timings."""
-        steps, forecasts = [*self._new_rows()] if record else [], list[tuple[float, Path]]()
-        while not (verdict := self._episode.verdict):
-            self.step()
+        steps, forecasts = list[np.ndarray](), dict[int, tuple[float, Path]]()
+        while True:
             if record:
                 steps += self._new_rows()
-                path = self._watcher.forecast
-                if (
-                    path
-                    and len(forecasts) < MOST_FORECASTS
-                    and not (forecasts and path is forecasts[-1][1])
-                ):
-                    forecasts.append((self._episode.now, path))
+                if (path := self._watcher.forecast) and len(forecasts) < MOST_FORECASTS:
+                    forecasts.setdefault(id(path), (self._episode.now, path))
+            if verdict := self._episode.verdict:
+                break
+            self.step()
         failure = verdict.failure if verdict.in_play else self._stage.out_of_play
+        trial = Trial(verdict.in_play, failure, verdict.figures, np.array(steps))
         if not record:
-            return Trial(verdict.in_play, failure, verdict.figures, np.empty(0))
-        truth = np.array(steps)[:, :4] + (self._start, 0, 0, 0)
-        errors = [errors_against(t, path.times, path.positions, truth) for t, path in forecasts]
-        errors.append(np.empty((0, 2)))
-        return Trial(
-            verdict.in_play,
-            failure,
-            verdict.figures,
-            np.array(steps),
-            np.vstack(errors),
-            self._clock.times,
-        )
+            return trial
+        truth = np.add(trial.steps[:, :4], (self._start, 0, 0, 0))
+        errors = [errors_against(t, p.times, p.positions, truth) for t, p in forecasts.values()]
+        errors.append(trial.forecast_errors)
+        return replace(trial, forecast_errors=np.vstack(errors), computing=self._clock.times)
 
     def _new_rows(self) -> Iterator[np.ndarray]:
         period = self._stage.control_period

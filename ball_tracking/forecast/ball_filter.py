@@ -155,10 +155,8 @@ class BallFilter:
 
     def _update(self, bank: Bank, dt: float, sighting: _Sighting) -> Bank | None:
         """None if the sighting is a surprise to the hypotheses that are still believed."""
-        bank, world = (
-            bank.only(bank.log_weights > bank.log_weights.max() - NEGLIGIBLE),
-            self.priors.world,
-        )
+        bank = bank.only(bank.log_weights > bank.log_weights.max() - NEGLIGIBLE)
+        world = self.priors.world
         if dt > 0:
             kalman.predict(bank.means, bank.covariances, bank.rolling, dt, world)
         noise = np.tile(sighting.noise, (len(bank.noise), 1)) if sighting.noise else bank.noise

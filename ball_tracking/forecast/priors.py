@@ -102,10 +102,8 @@ class Priors:
 
     def _shared(self) -> tuple[np.ndarray, np.ndarray]:
         mean, std = np.zeros((2, motion.SIZE))
-        mean[motion.DRAG], std[motion.DRAG] = (
-            self.drag,
-            self.drag * (DRAG_DOUBT if self.brushed else 1),
-        )
+        mean[motion.DRAG] = self.drag
+        std[motion.DRAG] = self.drag * (DRAG_DOUBT if self.brushed else 1)
         mean[motion.FRICTION :], std[motion.FRICTION :] = SURFACES.T
         return mean, std
 

@@ -53,10 +53,8 @@ class RecursiveSampler:
             crosses = (ends[:, 1] >= court.contact_x) & (hops[:, 1] > 0)
             start, velocity = starts[crosses], takeoff_velocity(starts[crosses], ends[crosses])
             wait = np.maximum(court.contact_x - start[:, 1], 0) / velocity[:, 0]
-            y, z = (
-                start[:, 2] + velocity[:, 1] * wait,
-                court.ball_radius + rise(velocity[:, 2], wait),
-            )
+            y = start[:, 2] + velocity[:, 1] * wait
+            z = court.ball_radius + rise(velocity[:, 2], wait)
             weight = np.full(len(wait), float(BRANCHES) ** -depth)
             found.append(np.column_stack([start[:, 0] + wait, y, z, weight, next_bounce[crosses]]))
             next_bounce = np.minimum(next_bounce, ends[:, 0])

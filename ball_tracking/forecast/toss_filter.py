@@ -116,10 +116,8 @@ class TossFilter:
             opening = condition(self._habits.openings(count, rng), 0, seen[1:], noise, count, rng)
             state, flight = np.empty((count, 9)), 2 * np.abs(opening[:, 4:]) / GRAVITY
             state[:, 0], state[:, 1:3] = bounce.t, opening[:, :2]
-            state[:, 3:4], state[:, 4:6] = (
-                bounce.t + flight,
-                opening[:, :2] + opening[:, 2:4] * flight,
-            )
+            state[:, 3:4] = bounce.t + flight
+            state[:, 4:6] = opening[:, :2] + opening[:, 2:4] * flight
             state[:, 6], state[:, 7] = ball.sample(count, rng)
             state[:, 8] = self._habits.slides(count, ball.expected[1], rng)
             return _Account(

@@ -144,10 +144,8 @@ class _DelayMeter:
             shifts = np.rint(travel).astype(int)
             attack, _ = _attack(clip, clip.aligned(shifts))
             starts = round(attack - (0.0006 + search) * rate) + shifts
-            spectra, background = (
-                window.cut(clip, starts[None]),
-                window.background(clip, int(starts.min())),
-            )
+            spectra = window.cut(clip, starts[None])
+            background = window.background(clip, int(starts.min()))
             if search < FIRST_SEARCH:
                 self._equalizer.learn(window.omega, spectra[0], background)
             spectra = whiten(spectra, background)[0] * self._equalizer.correction(window.omega)

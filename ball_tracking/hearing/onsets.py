@@ -66,10 +66,8 @@ class OnsetDetector:
 def _frames(samples: np.ndarray, taper: np.ndarray, hop: int) -> np.ndarray:
     """Shaped (frames, channels, samples). Differenced, or rumble would leak into every band."""
     count, channels = (len(samples) - 1 - len(taper)) // hop + 1, samples.shape[1]
-    frames, steps = (
-        np.empty((count, channels, len(taper)), np.float32),
-        np.empty(len(samples) - 1, np.float32),
-    )
+    frames = np.empty((count, channels, len(taper)), np.float32)
+    steps = np.empty(len(samples) - 1, np.float32)
     for channel in range(channels):
         for k in range(len(steps)):
             steps[k] = samples[k + 1, channel] - samples[k, channel]

@@ -101,11 +101,9 @@ def _score(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A fine grid in each tile: its points, their paths (m) to each microphone, their scores."""
     count = len(tiles) * POINTS_PER_SIDE**2
-    points, paths, scores = (
-        np.empty((count, 2)),
-        np.empty((count, len(microphones))),
-        np.zeros(count),
-    )
+    points = np.empty((count, 2))
+    paths = np.empty((count, len(microphones)))
+    scores = np.zeros(count)
     for n, (tile, row, column) in enumerate(
         np.ndindex(len(tiles), POINTS_PER_SIDE, POINTS_PER_SIDE)
     ):

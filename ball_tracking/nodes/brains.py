@@ -77,10 +77,8 @@ class ByEar(Brain):
 class BySight(Brain):
     def __init__(self, node: CellNode, method: str, aim: Aim) -> None:
         self._node, self._method, self._aim, self._stage = node, method, aim, node.stage()
-        self._forecasts, self._joints = (
-            node.publisher(topics.FORECAST),
-            node.tap(topics.JOINT_STATES),
-        )
+        self._forecasts = node.publisher(topics.FORECAST)
+        self._joints = node.tap(topics.JOINT_STATES)
         self._published: object = None
         self.start_afresh()
         self._camera = (

@@ -14,10 +14,8 @@ class Localizer(CellNode):
         super().__init__(name)
         self._listener = Listener(self.cell, self.parameter("method", "online"))
         self._count = self._blocks = self._malformed = self._next_sample = 0
-        self._bounces, self._refused = (
-            self.publisher(topics.BOUNCES),
-            self.publisher(topics.REJECTED),
-        )
+        self._bounces = self.publisher(topics.BOUNCES)
+        self._refused = self.publisher(topics.REJECTED)
         self._total = self.publisher(topics.BOUNCE_TOTAL)
         self.subscribe(topics.AUDIO, self._listen, steady=not self.on_sim_time)
 

@@ -17,7 +17,7 @@ from ball_tracking.forecast.crossings import Crossings
 from ball_tracking.forecast.path import Path
 from ball_tracking.hearing.signals import AudioBlock, Bounce
 from ball_tracking.inference.posterior import BallPosterior, Estimate
-from ball_tracking.sim.episode import Verdict
+from ball_tracking.sim.episode import Sighting, Verdict
 from ball_tracking.tasks.blobs import Image
 from ball_tracking_msgs import msg
 
@@ -201,13 +201,15 @@ def joints(message: Any, count: int = 6) -> np.ndarray | None:
     return np.array([named[name] for name in names]) if named.keys() >= {*names} else None
 
 
-def image_message(image: Image) -> Any:
+def observation_message(seen: Sighting | Image) -> Any:
+    if isinstance(seen, Sighting):
+        return position_message(*seen)
     fields = ("x", "y", "width", "height")
     blobs = [
         msg.Blob(colour=c, **dict(zip(fields, b.tolist(), strict=True)))
-        for c, b in image.blobs.items()
+        for c, b in seen.blobs.items()
     ]
-    return msg.Blobs(header=header(image.t, ""), blobs=blobs)
+    return msg.Blobs(header=header(seen.t, ""), blobs=blobs)
 
 
 def image(message: Any, t: float) -> Image:

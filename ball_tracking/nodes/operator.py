@@ -41,10 +41,8 @@ def steer(goal: Sequence[float]) -> None:
     from ball_tracking.nodes.topics import JUGGLING_GOAL as TOPIC
 
     with _node() as node:
-        publisher, deadline = (
-            node.create_publisher(TOPIC.type, TOPIC.name, TOPIC.qos),
-            time.monotonic() + FIND_TIMEOUT,
-        )
+        publisher = node.create_publisher(TOPIC.type, TOPIC.name, TOPIC.qos)
+        deadline = time.monotonic() + FIND_TIMEOUT
         while not publisher.get_subscription_count():
             if time.monotonic() > deadline:
                 raise DeviceError("no juggler listens; is the graph on this ROS_DOMAIN_ID?")

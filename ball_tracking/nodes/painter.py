@@ -17,6 +17,7 @@ from ball_tracking.views.robot import RobotView
 from ball_tracking.views.scene import Shape
 
 KEPT_BOUNCES = 40
+HEARD = {topics.BOUNCES: ("bounces", scene.bounces), topics.REJECTED: ("rejected", scene.rejected)}
 
 
 class Painter:
@@ -30,12 +31,8 @@ class Painter:
             node.get_logger().info(f"the cell is on show at {self._browser.url}")
         newest = (topics.JOINT_STATES, topics.FORECAST, topics.ARM_TARGET, topics.GOALIES)
         self._taps = {topic: node.tap(replace(topic, depth=1)) for topic in newest}
-        self._taps |= {
-            t: node.tap(t) for t in (topics.BOUNCES, topics.REJECTED, topics.DIAGNOSTICS)
-        }
-        self._heard = {
-            t: deque[Bounce](maxlen=KEPT_BOUNCES) for t in (topics.BOUNCES, topics.REJECTED)
-        }
+        self._taps |= {topic: node.tap(topic) for topic in (*HEARD, topics.DIAGNOSTICS)}
+        self._heard = {topic: deque[Bounce](maxlen=KEPT_BOUNCES) for topic in HEARD}
         self._camera = camera.CameraTopic(node, self._watch_the_ball)
         self._sight: Tap | None = None
         self._shown: dict[str, int] = {}
@@ -44,39 +41,22 @@ class Painter:
         self._send_transforms(topics.TF_STATIC, self._robot.fixed, node.now())
 
     def paint(self) -> None:
-        news, cell = {topic: tap.take() for topic, tap in self._taps.items()}, self._cell
-        for message in news[topics.JOINT_STATES][-1:]:
-            if (q := messages.joints(message, cell.robot.joints)) is not None:
-                self._send_transforms(
-                    topics.TF, self._robot.transforms(q), messages.seconds(message.header.stamp)
-                )
-                if self._browser and self._browser.watched:
-                    self._browser.show("arm", self._robot.shapes(q))
-        for topic, group, draw in (
-            (topics.BOUNCES, "bounces", scene.bounces),
-            (topics.REJECTED, "rejected", scene.rejected),
-        ):
+        news = {topic: tap.take() for topic, tap in self._taps.items()}
+        for topic, (group, draw) in HEARD.items():
             if news[topic]:
                 self._heard[topic].extend(filter(None, map(messages.bounce, news[topic])))
-                self._show(group, draw(self._heard[topic], cell.bounce_height))
-        for message in news[topics.FORECAST][-1:]:
+                self._show(group, draw(self._heard[topic], self._cell.bounce_height))
+        for message in news[topics.JOINT_STATES]:
+            self._pose_arm(message)
+        for message in news[topics.FORECAST]:
             points = np.column_stack([message.x, message.y, message.z]).astype(float)
             self._show("forecast", scene.forecast(points, is_path=not len(message.weight)))
-        for target in map(messages.target, news[topics.ARM_TARGET][-1:]):
-            moves = (
-                target.position is not None and np.isfinite([target.position, target.normal]).all()
-            )
-            self._show(
-                "target",
-                scene.target(target.position, target.normal)
-                if moves and target.position is not None
-                else [],
-            )
-        for message in news[topics.GOALIES][-1:]:
-            self._show("goalies", scene.goalies(cell, messages.places(message)))
-        for message in self._sight.take()[-1:] if self._sight else ():
-            position = self._ball_in(message)
-            self._show("ball", [] if position is None else scene.ball(cell, position))
+        for target in map(messages.target, news[topics.ARM_TARGET]):
+            self._show("target", scene.target(target))
+        for message in news[topics.GOALIES]:
+            self._show("goalies", scene.goalies(self._cell, messages.places(message)))
+        for message in self._sight.take() if self._sight else ():
+            self._show("ball", scene.ball(self._cell, self._ball_in(message)))
         for status in (status for message in news[topics.DIAGNOSTICS] for status in message.status):
             if self._browser and status.name.endswith("/arm_control"):
                 self._browser.say(status.message)
@@ -94,16 +74,20 @@ class Painter:
     def _watch_the_ball(self, topic: topics.Topic) -> None:
         self._sight = self._node.tap(replace(topic, depth=1))
 
+    def _pose_arm(self, message: Any) -> None:
+        if (q := messages.joints(message, self._cell.robot.joints)) is None:
+            return
+        t = messages.seconds(message.header.stamp)
+        self._send_transforms(topics.TF, self._robot.transforms(q), t)
+        if self._browser and self._browser.watched:
+            self._browser.show("arm", self._robot.shapes(q))
+
     def _ball_in(self, message: Any) -> np.ndarray | None:
         if self._node.task != "batting":
-            position = camera.in_table(self._cell.camera, message)
-            return position if position is not None and np.isfinite(position).all() else None
-        blob = messages.image(message, 0.0).blobs.get(BALL)
-        return (
-            None
-            if blob is None
-            else Pinhole(self._cell.camera).centre(blob, 2 * self._cell.ball_radius)
-        )
+            return camera.in_table(self._cell.camera, message)
+        if (blob := messages.image(message, 0.0).blobs.get(BALL)) is None:
+            return None
+        return Pinhole(self._cell.camera).centre(blob, 2 * self._cell.ball_radius)
 
     def _show(self, group: str, shapes: list[Shape]) -> None:
         before, self._shown[group] = self._shown.get(group, 0), len(shapes)

@@ -42,8 +42,12 @@ class Player(CellNode):
         self._hears, self._peers = "localizer" in self.peer_names, Peers(self)
         used = (topics.CLOCK, topics.BOUNCE_TOTAL, topics.AUDIO, topics.BALL_POSITION, topics.BLOBS)
         self._out = {topic: self.publisher(topic) for topic in (*used, topics.JUGGLING_GOAL)}
+        self._shift = 0.0
         self._rewind()
-        self._start, self._time = self._time, max(self._time - WARM_UP, 0.0)
+        if self._time < WARM_UP:  # a bag whose clock starts near zero leaves no room before it
+            self._shift = 2 * WARM_UP
+            self._rewind()
+        self._start, self._time = self._time, self._time - WARM_UP
         self._playing, self._blocks, self._ticked = False, 0, time.monotonic()
         self.every(PERIOD, self._tick)
 
@@ -81,12 +85,13 @@ class Player(CellNode):
         return named if named in self._bag.topics_of(types) else None
 
     def _sound(self) -> Iterator[Event]:
-        for block in (
-            bag_blocks(self._bag, self._choose(AUDIO_TYPES), self.cell) if self._hears else ()
-        ):
+        if not self._hears:
+            return
+        for block in bag_blocks(self._bag, self._choose(AUDIO_TYPES), self.cell):
             with blaming(self._bag.path):
                 microphone_block(self.cell, block)
-            block = replace(block, last=block.last and not self._loop)
+            start, last = block.start_time + self._shift, block.last and not self._loop
+            block = replace(block, start_time=start, last=last)
             yield block.end_time, topics.AUDIO, messages.audio_message(block)
 
     def _sight(self) -> Iterator[Event]:
@@ -99,20 +104,21 @@ class Player(CellNode):
         for message in self._bag.messages([channel.topic]):
             seen = self._bag.decode(message)
             t = seconds(seen.header.stamp) or message.time
-            due = message.time if 0 <= message.time - t < MOST_LATE else t
+            late = message.time - t if 0 <= message.time - t < MOST_LATE else 0.0
+            t += self._shift
             if self.task == "batting":
                 topic, played = topics.BLOBS, deserialize_message(message.data, Blobs)
             else:
-                topic, played = (
-                    topics.BALL_POSITION,
-                    messages.position_message(t, messages.position(seen)),
-                )
+                topic = topics.BALL_POSITION
+                played = messages.position_message(t, messages.position(seen))
             played.header = messages.header(t, seen.header.frame_id)
-            yield due, topic, played
+            yield t + late, topic, played
 
     def _goals(self) -> Iterator[Event]:
-        for topic in {
-            c.topic for c in self._bag.counts if c.topic.endswith(topics.JUGGLING_GOAL.name)
-        }:
-            for t, goal in self._bag.decoded(topic):
-                yield t, topics.JUGGLING_GOAL, messages.position_message(t, messages.position(goal))
+        topic = topics.JUGGLING_GOAL
+        names = {
+            channel.topic for channel in self._bag.counts if channel.topic.endswith(topic.name)
+        }
+        for message in self._bag.messages(names) if names else ():
+            t, goal = message.time + self._shift, messages.position(self._bag.decode(message))
+            yield t, topic, messages.position_message(t, goal)

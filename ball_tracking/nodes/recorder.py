@@ -2,7 +2,6 @@
 
 import json
 import time
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import String
 
 from ball_tracking.cell.document import MAX_BYTES
-from ball_tracking.cell.errors import FileError
 from ball_tracking.cell.text import read_text
 from ball_tracking.files.bags import run_info
 from ball_tracking.files.bags.writer import BagWriter, Recorded
@@ -51,9 +49,8 @@ class Recorder(CellNode):
         return {"messages": self._count}
 
     def close(self) -> None:
-        with suppress(FileError):  # it has been said already
-            self._write()
-            self._bag.close()
+        self._write()
+        self._bag.close()
 
     def _add(self, topic: topics.Topic) -> None:
         name, kind = self.resolve_topic_name(topic.name), messages.type_name(topic.type)

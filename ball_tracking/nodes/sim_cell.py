@@ -14,7 +14,7 @@ from ball_tracking.nodes import messages, topics
 from ball_tracking.nodes.base import CellNode
 from ball_tracking.nodes.peers import Peers
 from ball_tracking.sim.arm import LAG
-from ball_tracking.sim.episode import Episode, Sighting
+from ball_tracking.sim.episode import Episode
 from ball_tracking.sim.live import LiveEpisodes
 from ball_tracking.tasks.juggling.juggler import Goal
 
@@ -43,7 +43,10 @@ class SimCell(CellNode):
         if self.parameter("balls", True):
             self._peers = Peers(self)
             self._trials = self.publisher(topics.SIM_TRIALS)
-            self._toss_balls() if self.task == "tracking" else self._play_episodes()
+            if self.task == "tracking":
+                self._toss_balls()
+            else:
+                self._play_episodes()
         if self._sound:
             self._audio: Any = self.publisher(topics.SIM_AUDIO)
         # Sound goes out as each block ends, and the rest keeps its pace.
@@ -96,31 +99,30 @@ class SimCell(CellNode):
 
     def _tick(self) -> None:
         now = self.now()
-        self._started = bool(self._world) and (
-            self._started or (self._peers.ready and self.ready())
-        )
+        if self._world and not self._started:
+            self._started = self._peers.ready and self.ready()
         if self._started and self._sound:
             for block in self._sound.blocks(now - self._sound_behind):
                 self._audio.publish(messages.audio_message(block))
-        for message in self._moves.take():
-            if (position := messages.joints(message, self.cell.robot.joints)) is not None:
-                t = messages.seconds(message.header.stamp)
-                if abs(t - now) < 5:  # or it is from before a replay jumped
-                    self._joints.add(t + LAG * self._simulated_arm, position)
-        if self._simulated_arm:
-            self._feedback.publish(messages.joint_message(now, self._joints.at(now)))
+        self._move_arm(now)
         if self._started and self._world:
             self._play(self._world, now)
 
+    def _move_arm(self, now: float) -> None:
+        moves = self._moves.take()
+        for message in moves:
+            t = messages.seconds(message.header.stamp)
+            position = messages.joints(message, self.cell.robot.joints)
+            if position is not None and abs(t - now) < 5:  # or it is from before a replay jumped
+                self._joints.add(t + LAG * self._simulated_arm, position)
+        if moves and self._simulated_arm:
+            self._feedback.publish(messages.joint_message(now, self._joints.at(now)))
+
     def _play(self, world: "Thrower | LiveEpisodes", now: float) -> None:
         if isinstance(world, LiveEpisodes):
-            for seen in list(world.observations(now))[-2 if self.task != "trapping" else -1 :]:
-                message = (
-                    messages.position_message(*seen)
-                    if isinstance(seen, Sighting)
-                    else messages.image_message(seen)
-                )
-                self._camera.publish(message)
+            # Trapping is seen at every step, which is twice as often as the graph can afford.
+            for seen in list(world.observations(now))[-1 if self.task == "trapping" else 0 :]:
+                self._camera.publish(messages.observation_message(seen))
             if self._sound and world.episode:
                 self._sound.play(world.episode.take_impacts())
         arm = {key: self._peers.figure("arm_control", key) for key in ("state", "idle")}

@@ -40,11 +40,9 @@ class Game(Episode):
         self, arm: Kinematics, contact: Contact, level: Level, t: float, rng: np.random.Generator
     ) -> None:
         self._arm, self._contact, self._level, self._start = arm, contact, level, t
-        self._rules, self._pitch, self._camera = (
-            arm.cell.batting,
-            Pitch(arm),
-            Pinhole(arm.cell.camera),
-        )
+        self._rules = arm.cell.batting
+        self._pitch = Pitch(arm)
+        self._camera = Pinhole(arm.cell.camera)
         self._centres = np.reshape(self._rules.goalies, (-1, 2))
         self._rates = 2 * np.pi / (level.period + level.period_step * np.arange(len(self._centres)))
         self._phases, self._noise = rng.uniform(0, 2 * np.pi, len(self._centres)), rng.spawn(1)[0]

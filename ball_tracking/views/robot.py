@@ -61,11 +61,9 @@ class RobotView:
         add = ElementTree.SubElement
         link = add(self._urdf, "link", name=TOOL_FRAME)
         for part in list(self._shapes.geometryObjects)[self._links :]:
-            pose, (kind, size), visual = (
-                self._face.actInv(part.placement),
-                _measure(part.geometry),
-                add(link, "visual"),
-            )
+            pose = self._face.actInv(part.placement)
+            kind, size = _measure(part.geometry)
+            visual = add(link, "visual")
             add(
                 visual,
                 "origin",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ball_tracking.arm.target import ArmTarget
 from ball_tracking.cell.robot import Obstacle
 from ball_tracking.cell.schema import Cell
 from ball_tracking.hearing.signals import Bounce
@@ -25,7 +26,7 @@ TOP = 0.02  # m, the thickness that the table is drawn with
 ELLIPSE = 2.45 * 20  # stds: the 95% ellipse, twenty times too large, or it would be a speck
 GOALIE_HEIGHT = 0.5  # m
 MOST_POINTS = 400
-RING = np.column_stack([np.cos(angles := np.linspace(0, 2 * np.pi, 25)), np.sin(angles)])
+RING = np.array([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 25)])
 
 
 @dataclass(frozen=True)
@@ -91,14 +92,16 @@ def forecast(points: np.ndarray, is_path: bool) -> list[Shape]:
     return [_dots(points, BLUE, 0.005)] if len(points) else []
 
 
-def target(position: np.ndarray, normal: np.ndarray) -> list[Shape]:
-    return [
-        _ball(position, 0.012, YELLOW),
-        _line(np.array([position, position + 0.08 * normal]), YELLOW, 0.004),
-    ]
+def target(aim: ArmTarget) -> list[Shape]:
+    if aim.position is None or not np.isfinite([aim.position, aim.normal]).all():
+        return []
+    pointer = np.array([aim.position, aim.position + 0.08 * aim.normal])
+    return [_ball(aim.position, 0.012, YELLOW), _line(pointer, YELLOW, 0.004)]
 
 
-def ball(cell: Cell, position: np.ndarray) -> list[Shape]:
+def ball(cell: Cell, position: np.ndarray | None) -> list[Shape]:
+    if position is None or not np.isfinite(position).all():
+        return []
     return [_ball(position, cell.ball_radius, ORANGE)]
 
 
@@ -110,10 +113,8 @@ def goalies(cell: Cell, places: np.ndarray) -> list[Shape]:
 
 
 def _obstacle(obstacle: Obstacle) -> Shape:
-    rotation, across = (
-        Rotation.from_euler("xyz", obstacle.rpy).as_matrix(),
-        2 * (obstacle.radius or 0),
-    )
+    rotation = Rotation.from_euler("xyz", obstacle.rpy).as_matrix()
+    across = 2 * (obstacle.radius or 0)
     kind = "box" if obstacle.size else "cylinder" if obstacle.height else "sphere"
     size = obstacle.size or (across, across, obstacle.height or across)
     return Shape(kind, BROWN, size, obstacle.position, rotation)

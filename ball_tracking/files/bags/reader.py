@@ -17,6 +17,7 @@ from ball_tracking.files.bags.storage import Channel, Message, read_storage
 from ball_tracking.files.bags.types import types_for
 
 NOT_SENSED = re.compile("/sim/|/juggling_goal$")
+SPLIT_NUMBER = re.compile(r"_([0-9]{1,6})\.\w+$")
 MAX_METADATA_BYTES = 8 * 2**20
 
 
@@ -104,7 +105,13 @@ class Bag:
             raise FileError(
                 self.path, "is a folder with no .mcap or .db3 file; name a bag's own folder"
             )
-        return [files[name] for name in sorted(files, key=_by_number)]
+        ordered = [files[name] for name in sorted(files, key=_by_number)]
+        numbers = [int(found[1]) for name in files if (found := SPLIT_NUMBER.search(name))]
+        if numbers and max(numbers) - min(numbers) >= len(numbers):
+            warn(f"{self.path}: its files are not numbered in a row, so some may be missing")
+        if len(ordered) > 1 and ordered[-1].is_file() and not ordered[-1].stat().st_size:
+            warn(f"{ordered.pop()} is empty, as after a crash, and is left out")
+        return ordered
 
     def _listed(self) -> list[str]:
         metadata = self.path / "metadata.yaml"

@@ -23,10 +23,8 @@ class Goal:
         """The cell's goal, with any part replaced. Raises CellError if the arm has no room."""
         axis = np.array(cell.juggling.axis or cell.home[:2]) if axis is None else axis
         height = cell.juggling.height if height is None else height
-        low, high = (
-            np.add(cell.workspace.low[:2], AXIS_ROOM),
-            np.subtract(cell.workspace.high[:2], AXIS_ROOM),
-        )
+        low = np.add(cell.workspace.low[:2], AXIS_ROOM)
+        high = np.subtract(cell.workspace.high[:2], AXIS_ROOM)
         if not np.all((low <= axis) & (axis <= high)):
             raise CellError(
                 f"the axis {axis.round(3).tolist()} leaves the paddle no room; keep it from "

@@ -48,10 +48,8 @@ class Box:
         """Shaped (..., 2, 6): with the box down, and hovering. For allowed points only."""
         place = (points + self.limit) / (2 * self.limit) * self._steps
         corner = np.clip(place.astype(int), 0, self._steps - 1)
-        (i, j), (u, v) = (
-            np.moveaxis(corner, -1, 0),
-            np.moveaxis(place - corner, -1, 0)[..., None, None],
-        )
+        i, j = np.moveaxis(corner, -1, 0)
+        u, v = np.moveaxis(place - corner, -1, 0)[..., None, None]
         low = self._joints[i, j] * (1 - u) + self._joints[i + 1, j] * u
         high = self._joints[i, j + 1] * (1 - u) + self._joints[i + 1, j + 1] * u
         return low * (1 - v) + high * v
