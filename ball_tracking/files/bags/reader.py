@@ -106,7 +106,7 @@ class Bag:
                 self.path, "is a folder with no .mcap or .db3 file; name a bag's own folder"
             )
         ordered = [files[name] for name in sorted(files, key=_by_number)]
-        numbers = [int(found[1]) for name in files if (found := SPLIT_NUMBER.search(name))]
+        numbers = [int(ending[1]) for name in files if (ending := SPLIT_NUMBER.search(name))]
         if numbers and max(numbers) - min(numbers) >= len(numbers):
             warn(f"{self.path}: its files are not numbered in a row, so some may be missing")
         if len(ordered) > 1 and ordered[-1].is_file() and not ordered[-1].stat().st_size:
