@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import tempfile
@@ -81,8 +82,10 @@ def soak(minutes: float) -> Iterator[Row]:
                 if time.monotonic() > end and len(hits) > 2:
                     break
         errors.seek(0)
-        lost = errors.read().count("samples were lost")
+        said = errors.read()
+    lost, stops = said.count("samples were lost"), re.findall("stopped: (.*?);", said)
     accuracy = f"{lost} loss(es) of samples; {sum(hits)} hit of {len(hits)} in play"
+    accuracy += "".join(f"; the arm stopped, as {cause}" for cause in stops)
     yield Row("soak_delay_over_least_ms", np.array(delays) - min(delays), accuracy)
     for name, samples in usage.items():
         times, cpu, memory = np.array(samples[round(SETTLED * len(samples)) :]).T

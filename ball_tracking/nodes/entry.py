@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -47,8 +48,11 @@ def main() -> int:
 
 
 def _spin(name: str) -> None:
-    if name in UNHURRIED:  # before any thread starts, so that they all inherit it
-        os.nice(10)
+    if name in UNHURRIED:
+        # They then never preempt, but keep their share: starved, they would fall silent and so
+        # stop the arm. Set before any thread starts, so that all inherit it.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
