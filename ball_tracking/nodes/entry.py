@@ -47,12 +47,15 @@ def main() -> int:
     return 0
 
 
+def _give_way() -> None:
+    """Never preempt, but keep a fair share: a starved node falls silent, and that stops the arm."""
+    with suppress(OSError):
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
 def _spin(name: str) -> None:
     if name in UNHURRIED:
-        # They then never preempt, but keep their share: starved, they would fall silent and so
-        # stop the arm. Set before any thread starts, so that all inherit it.
-        with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+        _give_way()  # before any thread starts, so that all inherit it
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 

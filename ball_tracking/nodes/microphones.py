@@ -1,11 +1,14 @@
 """Publishes audio from a sound card, a file at its own pace, or the simulated cell."""
 
 import threading
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ball_tracking.cell.errors import FileError
+from ball_tracking.cell.errors import BallTrackingError, FileError
 from ball_tracking.files.audio import read_blocks
 from ball_tracking.files.bags import is_bag
 from ball_tracking.files.recordings import blaming
@@ -13,7 +16,7 @@ from ball_tracking.hearing.levels import LevelMeter
 from ball_tracking.hearing.listener import microphone_block
 from ball_tracking.hearing.signals import AudioBlock
 from ball_tracking.nodes import messages, topics
-from ball_tracking.nodes.base import ERROR, OK, WARN, CellNode
+from ball_tracking.nodes.base import ERROR, HEARTBEAT, OK, WARN, CellNode
 from ball_tracking.nodes.graph import EARS
 from ball_tracking.nodes.peers import Peers
 
@@ -32,6 +35,8 @@ class Microphones(CellNode):
         self._problems: list[str] = []
         self._card: SoundCard | None = None
         self._overflows = 0
+        self._thread: threading.Thread | None = None
+        self._failure: BallTrackingError | None = None
         self._peers = Peers(self)
         if self.parameter("host", "all") == "microphones":
             self.every(1.0, self._end_with_the_rest)
@@ -41,8 +46,7 @@ class Microphones(CellNode):
             from ball_tracking.devices import sound_card
 
             self._card = sound_card.SoundCard(self.cell, source.removeprefix("device:"))
-            self._capture = threading.Thread(target=self._forward, args=[self._card], daemon=True)
-            self._capture.start()
+            self._start(self._forward, self._card)
         else:
             self._open(Path(source))
 
@@ -56,8 +60,8 @@ class Microphones(CellNode):
 
     def close(self) -> None:
         self.finished = True
-        if self._card:
-            self._capture.join(2.0)
+        if self._thread:
+            self._thread.join(2.0)
 
     def _end_with_the_rest(self) -> None:
         """The other host's graph has ended once none of its nodes has been heard for a while."""
@@ -69,25 +73,36 @@ class Microphones(CellNode):
     def _open(self, path: Path) -> None:
         if is_bag(path):
             raise FileError(path, "is a bag; play it with replay")
-        self._blocks = read_blocks(path, self.cell.audio.block_size)
-        self._next = next(self._blocks)
+        blocks = read_blocks(path, self.cell.audio.block_size)
+        first = next(blocks)
         with blaming(path):
-            microphone_block(self.cell, self._next)
-        self._start: float | None = None
-        self._pace = self.create_timer(self.cell.audio.block_size / self._next.rate, self._play)
+            microphone_block(self.cell, first)
+        self._start(self._play, chain([first], blocks))
 
-    def _play(self) -> None:
-        if self._start is None:
-            if not (self._peers.ready and self.ready()):
-                return
-            # A little slack, so that jitter seldom holds a block for a whole one.
-            self._start = self.now() - 0.1 * self._next.end_time
-        while self._start + self._next.end_time <= self.now():
-            self._publish(replace(self._next, start_time=self._start + self._next.start_time))
-            if self._next.last:
-                self._pace.cancel()
-                return
-            self._next = next(self._blocks)
+    def _start(self, source: Callable[[Any], None], argument: object) -> None:
+        """In a thread, so that each block goes out as it ends and not at a timer's next tick."""
+
+        def run() -> None:
+            try:
+                source(argument)
+            except BallTrackingError as error:
+                self._failure = error
+
+        self._thread = threading.Thread(target=run, daemon=True)
+        self._thread.start()
+        self.every(HEARTBEAT, self._raise_failure)
+
+    def _raise_failure(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def _play(self, blocks: Iterator[AudioBlock]) -> None:
+        while not (self._peers.ready or self.finished):
+            time.sleep(0.02)
+        start, started = self.now(), time.monotonic()
+        for block in takewhile(lambda _: not self.finished, blocks):
+            time.sleep(max(started + block.end_time - time.monotonic(), 0.0))
+            self._publish(replace(block, start_time=start + block.start_time))
 
     def _forward(self, card: "SoundCard") -> None:
         while not self.finished:

@@ -25,6 +25,6 @@ class LiveSound:
         """Those that have been completed by `now`. The first call starts the audio."""
         if not self._started:
             # A little slack, so that a timer's jitter seldom holds a block for a whole period.
-            self._started, self._sound.start_time = True, now - 0.1 * self.period
+            self._started, self._sound.start_time = True, now - self.period / 4
         while self._sound.now + self.period <= now:
             yield self._sound.read(self._size)
