@@ -20,8 +20,8 @@ wheels)
     rm -rf src
     ;;
 git)
-    "${pip[@]}" install --no-compile setuptools "ball_tracking[ros] @ git+file://$repo"
-    "${pip[@]}" install --no-build-isolation "git+file://$repo#subdirectory=ball_tracking_msgs"
+    "${pip[@]}" install --no-compile setuptools "ball_tracking[ros] @ git+file://localhost$repo"
+    "${pip[@]}" install --no-build-isolation "git+file://localhost$repo#subdirectory=ball_tracking_msgs"
     rm -rf src
     ;;
 colcon)
