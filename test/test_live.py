@@ -149,7 +149,7 @@ def test_the_browser_shows_the_cell_and_a_killed_recorder_loses_under_a_second(t
     for flag in (
         "headless",
         "no-sandbox",
-        "window-size=500,450",
+        "window-size=700,560",
         "enable-unsafe-swiftshader",
         "disable-background-networking",
     ):
@@ -158,6 +158,10 @@ def test_the_browser_shows_the_cell_and_a_killed_recorder_loses_under_a_second(t
     service = webdriver.ChromeService(shutil.which("chromedriver"))
 
     def share_of(test):
+        # viser's notice of software rendering has a bounce's colour.
+        browser.execute_script(
+            "document.querySelectorAll('[role=alert]').forEach(e => e.style.display = 'none')"
+        )
         red, green, blue = np.moveaxis(
             imread(io.BytesIO(browser.get_screenshot_as_png()))[..., :3], 2, 0
         )

@@ -22,7 +22,7 @@ class Browser:
         self._status: Any = server.gui.add_text("arm", "", disabled=True)
         self._shown: dict[str, list[tuple[tuple, Any]]] = {}
         focus = (cell.home + cell.base_position) / 2
-        distance = max(1.0, 0.55 * max(cell.table.size), 1.2 * cell.home[2])
+        distance = np.clip(max(0.8 * max(cell.table.size), 1.4 * cell.home[2]), 1.0, 2.0)
         server.initial_camera.look_at = tuple(focus / 2 + (0, 0, focus[2] / 2 + 0.1))
         server.initial_camera.position = tuple(focus + distance * np.array([-0.9, -0.8, 0.5]))
 
