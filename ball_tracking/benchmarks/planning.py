@@ -28,7 +28,7 @@ Plan = Callable[[np.ndarray, np.ndarray], np.ndarray | list[np.ndarray] | None]
 def among_obstacles() -> Iterator[Row]:
     """In the interception cell, between poses whose straight move is blocked.
 
-    OMPL is given our own check of a motion. Its time leaves out shortening, which ours includes.
+    OMPL is given our own check of a motion, and its path is shortened just as ours is.
     pyroboplan takes no other checker than coal.
     """
     arm = Kinematics(load_cell(None, "interception"))
@@ -42,7 +42,7 @@ def among_obstacles() -> Iterator[Row]:
     def ours(start: np.ndarray, goal: np.ndarray) -> np.ndarray:
         return rrt.connect(arm.scene, start, goal, spacing, SAMPLES, 0)
 
-    ours(*problems[0])
+    rrt.shorten(arm.scene, ours(*problems[0]), spacing)  # so that neither waits for the compiler
     yield Row(
         "plan_ms",
         *_solve(ours, problems),
@@ -113,6 +113,7 @@ def _ompl(arm: Kinematics, spacing: float) -> Plan:
         setup.solve(PATIENCE)
         if not setup.haveExactSolutionPath():
             return None
-        return np.array([state[:joints] for state in setup.getSolutionPath().getStates()])
+        path = np.array([state[:joints] for state in setup.getSolutionPath().getStates()])
+        return rrt.shorten(arm.scene, path, spacing)
 
     return plan

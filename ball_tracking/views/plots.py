@@ -31,13 +31,16 @@ def posterior_figure(balls: Mapping[str, BallPosterior]) -> Figure:
     for k, axes in enumerate(figure.subplots(1, 2)):
         for name, ball in balls.items():
             if estimate := (ball.e, ball.log10_kappa)[k]:
-                z = np.linspace(-4, 4, 200)
-                density = np.exp(-(z**2) / 2) / (estimate.std * np.sqrt(2 * np.pi))
-                axes.plot(estimate.mean + estimate.std * z, density, label=name)
+                z, std = np.linspace(-4, 4, 200), estimate.std
+                density = np.exp(-(z**2) / 2) / (std * np.sqrt(2 * np.pi))
+                axes.plot(estimate.mean + std * z, density, label=name)
         if axes.lines:
             axes.legend(frameon=False)
         else:
-            axes.text(0.5, 0.5, "needs positions: give a cell file", ha="center")
+            axes.text(
+                0.5, 0.5, "needs positions: give a cell file", ha="center", transform=axes.transAxes
+            )
+            axes.set_axis_off()
         axes.set(xlabel=LABELS[k], ylabel="posterior density")
         axes.ticklabel_format(useOffset=False)
         axes.locator_params(axis="x", nbins=5)
